@@ -1,0 +1,76 @@
+// Package textfile reads text as editors and Windows save it.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Read returns the bytes of the file at path, or an error if it holds more than limit.
+func Read(path string, limit int) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > limit {
+		return nil, fmt.Errorf("%s: the file is over the limit of %d MiB; check that it is the right file", path, limit>>20)
+	}
+	return data, nil
+}
+
+// Decode returns data as UTF-8 with no byte-order mark and "\n" line ends.
+// It takes UTF-8, UTF-16 and UTF-32 with or without a mark, and Windows-1252.
+func Decode(data []byte) ([]byte, error) {
+	if enc := detect(data); enc != nil {
+		var err error
+		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+			return nil, fmt.Errorf("the text cannot be read (%w); save it as UTF-8", err)
+		}
+	}
+	data = bytes.TrimLeft(data, "\ufeff")
+	data = bytes.TrimRight(data, "\x1a") // the end-of-file mark of `copy` on Windows
+	if bytes.IndexByte(data, 0) >= 0 {
+		return nil, errors.New("this is not a text file; save it as plain text in UTF-8")
+	}
+	if bytes.IndexByte(data, '\r') >= 0 {
+		for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
+			data = bytes.ReplaceAll(data, []byte(end), []byte("\n"))
+		}
+	}
+	return data, nil
+}
+
+// detect returns nil for UTF-8. Wide text without a mark shows by the zeros around its first letter.
+func detect(data []byte) encoding.Encoding {
+	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
+	wide := len(data) >= 4
+	switch {
+	case starts("\xff\xfe\x00\x00"), wide && string(data[1:4]) == "\x00\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe"), wide && data[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff"), wide && data[0] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(data):
+		return nil
+	case starts("\xef\xbb\xbf"):
+		return unicode.UTF8 // marked as UTF-8, so a stray byte does not make it Windows-1252
+	}
+	return charmap.Windows1252
+}
