@@ -1,0 +1,58 @@
+package driver
+
+import "fmt"
+
+// sourceClocks feed the SPI dividers, in Hz: Pi 1 and 2 (or core_freq=250), Zero and 3, 4, 5.
+var sourceClocks = [...]int{250e6, 400e6, 500e6, 200e6}
+
+// realClock is what a Pi makes of a request: its source over an even divider, never faster than asked.
+func realClock(source, asked int) float64 {
+	return float64(source) / float64(2*ceilDiv(source, 2*asked))
+}
+
+func slowestClock(asked int) float64 {
+	slowest := float64(asked)
+	for _, source := range sourceClocks {
+		slowest = min(slowest, realClock(source, asked))
+	}
+	return slowest
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// A window is the least and the most of a high time, in ns.
+type window struct{ least, most float64 }
+
+// timing is what a one-wire chip accepts. It samples at a fixed delay after
+// the rising edge, so a low time may stretch and has only a least.
+type timing struct {
+	t0h, t1h window
+	t0l, t1l float64
+	symbols  []symbol
+}
+
+// A symbol draws one data bit as bits SPI bits at hz. It starts high for zero
+// or for one of them, and is low for the rest.
+type symbol struct{ bits, zero, one, hz int }
+
+// miss names a pulse of s that falls outside t on some Pi, or returns "".
+func (t *timing) miss(s symbol) string {
+	for _, source := range sourceClocks {
+		tick := 1e9 / realClock(source, s.hz)
+		for bit, pulse := range []struct {
+			ticks    int
+			high     window
+			leastLow float64
+		}{{s.zero, t.t0h, t.t0l}, {s.one, t.t1h, t.t1l}} {
+			const rounding = 0.001
+			high, low := float64(pulse.ticks)*tick, float64(s.bits-pulse.ticks)*tick
+			if high < pulse.high.least-rounding || high > pulse.high.most+rounding {
+				return fmt.Sprintf("T%dH is %.0f ns, outside %.0f-%.0f", bit, high, pulse.high.least, pulse.high.most)
+			}
+			if low < pulse.leastLow-rounding {
+				return fmt.Sprintf("T%dL is %.0f ns, under %.0f", bit, low, pulse.leastLow)
+			}
+		}
+	}
+	return ""
+}

@@ -1,0 +1,112 @@
+// Package pattern draws the test patterns, as 8-bit R, G, B pixels.
+package pattern
+
+import (
+	"encoding/hex"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// A Pattern is a picture that may change with time. The zero value is none.
+type Pattern struct {
+	Name  string
+	Moves bool
+	pixel func(i, pixels int, at time.Duration) colour
+}
+
+type colour [3]byte
+
+var (
+	black = colour{}
+	red   = colour{255, 0, 0}
+	green = colour{0, 255, 0}
+	blue  = colour{0, 0, 255}
+	white = colour{255, 255, 255}
+)
+
+var patterns = []Pattern{
+	{"rainbow", true, rainbow},
+	{"chase", true, chase},
+	{"rgb", false, rgb},
+	{"count", false, count},
+	{"identify", true, identify},
+}
+
+// Names lists the patterns that have a name.
+func Names() []string {
+	var names []string
+	for _, p := range patterns {
+		names = append(names, p.Name)
+	}
+	return names
+}
+
+// Parse finds a pattern by name, in any letter case, or makes a solid one from "#RRGGBB".
+func Parse(text string) (Pattern, error) {
+	name := strings.ToLower(strings.TrimSpace(text))
+	for _, p := range patterns {
+		if p.Name == name {
+			return p, nil
+		}
+	}
+	if value, err := hex.DecodeString(strings.TrimPrefix(name, "#")); err == nil && len(value) == 3 {
+		solid := colour(value)
+		return Pattern{Name: fmt.Sprintf("#%x", value), pixel: func(int, int, time.Duration) colour { return solid }}, nil
+	}
+	return Pattern{}, fmt.Errorf("%.40q is not a pattern; use %s or a colour such as \"#ff8000\"", text, strings.Join(Names(), ", "))
+}
+
+// Draw fills pixels, three bytes each, with the pattern at a time since its start.
+func (p Pattern) Draw(pixels []byte, at time.Duration) {
+	n := len(pixels) / 3
+	for i := range n {
+		*(*colour)(pixels[3*i:]) = p.pixel(i, n, at)
+	}
+}
+
+// rainbow spreads the hue circle over the pixels and turns it every five seconds.
+func rainbow(i, pixels int, at time.Duration) colour {
+	const hues, turn = 6 * 255, 5 * time.Second
+	hue := (i*hues/pixels + int(at%turn*hues/turn)) % hues
+	up := byte(hue % 255)
+	down := 255 - up
+	return [6]colour{{255, up, 0}, {down, 255, 0}, {0, 255, up}, {0, down, 255}, {up, 0, 255}, {255, 0, down}}[hue/255]
+}
+
+// chase runs white dots with tails from the first pixel to the last, which shows the direction.
+func chase(i, pixels int, at time.Duration) colour {
+	const step, tail = 50 * time.Millisecond, 4
+	spacing := min(pixels, 25)
+	head := int(at / step % time.Duration(spacing))
+	behind := (head - i%spacing + spacing) % spacing
+	if behind >= tail {
+		return black
+	}
+	level := byte(255 >> (2 * behind))
+	return colour{level, level, level}
+}
+
+// rgb is one red, two green and three blue, so the lengths tell what each colour should be.
+func rgb(i, _ int, _ time.Duration) colour {
+	return [...]colour{red, green, green, blue, blue, blue, black}[i%7]
+}
+
+// count marks each tenth pixel green and the last red, on dim blue.
+func count(i, pixels int, _ time.Duration) colour {
+	switch {
+	case i == pixels-1:
+		return red
+	case i%10 == 9:
+		return green
+	}
+	return colour{0, 0, 48}
+}
+
+// identify blinks white once a second.
+func identify(_, _ int, at time.Duration) colour {
+	if at%time.Second < time.Second/2 {
+		return white
+	}
+	return black
+}
