@@ -1,0 +1,139 @@
+// Package yamledit changes single settings of a YAML or JSON file and keeps the rest as its
+// author wrote it: comments, blank lines, key spelling, anchors and keys it does not know.
+//
+// Keys match as they do in the configuration: in any letter case, with "-" or a space for "_".
+package yamledit
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/pixelbridge/pixelbridge/internal/textfile"
+)
+
+// Bounds on a document with its aliases expanded, which also stop an alias that holds itself.
+const (
+	maxExpandedBytes = 2 << 20
+	maxDepth         = 32
+)
+
+// A Document is a parsed file whose top level is a mapping.
+type Document struct {
+	file   *yaml.Node
+	lines  []string // the text that the nodes' line numbers point into
+	isJSON bool
+}
+
+// Parse reads a file in any encoding that the configuration may have.
+func Parse(data []byte) (*Document, error) {
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	d := &Document{file: new(yaml.Node), lines: strings.Split(string(text), "\n"), isJSON: json.Valid(text)}
+	if d.isJSON {
+		text = jsonAsYAML(text)
+	}
+	switch err := yaml.NewDecoder(bytes.NewReader(text)).Decode(d.file); {
+	case errors.Is(err, io.EOF):
+		d.file = &yaml.Node{
+			Kind:        yaml.DocumentNode,
+			HeadComment: strings.TrimSpace(string(text)),
+			Content:     []*yaml.Node{{Kind: yaml.MappingNode}},
+		}
+	case err != nil:
+		return nil, err
+	}
+	if d.root().Kind != yaml.MappingNode {
+		return nil, errors.New("the file is not a set of `key: value` lines; start it with `outputs:`")
+	}
+	return d, d.checkSize()
+}
+
+func (d *Document) root() *yaml.Node { return d.file.Content[0] }
+
+func (d *Document) checkSize() error {
+	budget := maxExpandedBytes
+	if !fits(d.root(), &budget, maxDepth) {
+		return fmt.Errorf("with its aliases expanded the file is over %d MiB or %d levels deep; use fewer aliases",
+			maxExpandedBytes>>20, maxDepth)
+	}
+	return nil
+}
+
+func fits(n *yaml.Node, budget *int, depth int) bool {
+	n = resolve(n)
+	if *budget -= len(n.Value) + 2; *budget < 0 || depth == 0 {
+		return false
+	}
+	for _, child := range n.Content {
+		if !fits(child, budget, depth-1) {
+			return false
+		}
+	}
+	return true
+}
+
+// Settings returns the document as JSON values, with aliases and merge keys expanded
+// and every key in its usual spelling.
+func (d *Document) Settings() map[string]any {
+	return mappingValue(d.root())
+}
+
+func mappingValue(n *yaml.Node) map[string]any {
+	values := map[string]any{}
+	for _, e := range entries(n) {
+		values[usualKey(e.key.Value)] = value(e.value)
+	}
+	return values
+}
+
+func value(n *yaml.Node) any {
+	switch n = resolve(n); n.Kind {
+	case yaml.MappingNode:
+		return mappingValue(n)
+	case yaml.SequenceNode:
+		items := make([]any, len(n.Content))
+		for i, item := range n.Content {
+			items[i] = value(item)
+		}
+		return items
+	}
+	switch tag := n.ShortTag(); {
+	case tag == "!!null":
+		return nil
+	case tag == "!!bool":
+		return strings.EqualFold(n.Value, "true")
+	case (tag == "!!int" || tag == "!!float") && json.Valid([]byte(n.Value)):
+		return json.Number(n.Value)
+	}
+	return n.Value
+}
+
+var keySeparators = strings.NewReplacer("-", "_", " ", "_")
+
+func usualKey(key string) string {
+	return keySeparators.Replace(strings.ToLower(strings.TrimSpace(key)))
+}
+
+// Bytes returns the document as UTF-8 text: JSON if it was JSON, else YAML.
+func (d *Document) Bytes() ([]byte, error) {
+	if d.isJSON {
+		return encodeJSON(d.root())
+	}
+	return d.encodeYAML()
+}
+
+// walk visits n and all that is written inside it, without following aliases.
+func walk(n *yaml.Node, visit func(*yaml.Node)) {
+	visit(n)
+	for _, child := range n.Content {
+		walk(child, visit)
+	}
+}

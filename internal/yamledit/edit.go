@@ -1,0 +1,244 @@
+package yamledit
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// A Path leads from the top of the document to one value: keys, and in lists positions from 0.
+type Path []string
+
+// An Edit is one change. With Value it sets Path, adding the mappings that lead there; the position
+// after a list's last item appends. With From it moves that value to Path. With neither it removes Path.
+type Edit struct {
+	Path  Path `json:"path"`
+	Value any  `json:"value"`
+	From  Path `json:"from"`
+}
+
+// Apply makes one change. Places that share the value through an anchor keep what they had.
+// After an error the document may be half changed.
+func (d *Document) Apply(e Edit) error {
+	var err error
+	switch {
+	case len(e.Path) == 0:
+		return errors.New("an edit has no `path`; name the setting to change")
+	case len(e.From) > 0:
+		err = d.move(e.From, e.Path)
+	case e.Value == nil:
+		_, err = d.take(e.Path)
+	default:
+		err = d.set(e.Path, e.Value)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", strings.Join(e.Path, "."), err)
+	}
+	return d.checkSize()
+}
+
+// Copy replaces a top-level key with that of another document, comments included.
+func (d *Document) Copy(from *Document, key string) error {
+	taken, err := from.take(Path{key})
+	if err != nil || taken.value == nil {
+		return err
+	}
+	walk(taken.value, func(n *yaml.Node) { n.Line += len(d.lines) })
+	d.lines = append(d.lines, from.lines...)
+	return d.put(Path{key}, taken)
+}
+
+func (d *Document) set(path Path, value any) error {
+	n, err := newNode(value)
+	if err != nil {
+		return err
+	}
+	return d.put(path, entry{value: n})
+}
+
+func (d *Document) move(from, to Path) error {
+	taken, err := d.take(from)
+	if err != nil || taken.value == nil {
+		return err
+	}
+	parent, last, err := d.open(to)
+	if err != nil {
+		return err
+	}
+	if parent.Kind == yaml.MappingNode {
+		return d.put(to, taken)
+	}
+	i, err := position(last, len(parent.Content)+1)
+	if err != nil {
+		return err
+	}
+	parent.Content = slices.Insert(parent.Content, i, taken.value)
+	return nil
+}
+
+// put stores e.value at path. A key that is already there keeps its spelling and its comments.
+func (d *Document) put(path Path, e entry) error {
+	parent, last, err := d.open(path)
+	if err != nil {
+		return err
+	}
+	if len(parent.Content) == 0 {
+		parent.Style &^= yaml.FlowStyle // an empty one can only be written as {} or []
+	}
+	if parent.Kind == yaml.SequenceNode {
+		i, err := position(last, len(parent.Content)+1)
+		switch {
+		case err != nil:
+			return err
+		case i < len(parent.Content):
+			d.replace(parent.Content[i], e.value)
+		default:
+			if i > 0 && e.value.Kind == parent.Content[i-1].Kind {
+				e.value.Style |= parent.Content[i-1].Style & yaml.FlowStyle
+			}
+			parent.Content = append(parent.Content, e.value)
+		}
+		return nil
+	}
+	if i := keyIndex(parent, last); i >= 0 {
+		d.replace(parent.Content[i+1], e.value)
+		return nil
+	}
+	if e.key == nil || usualKey(e.key.Value) != usualKey(last) {
+		e.key = stringNode(last)
+	}
+	addEntry(parent, e.key, e.value)
+	return nil
+}
+
+func (d *Document) replace(old, n *yaml.Node) {
+	d.unshareAll(old)
+	n.Line = old.Line
+	copyComments(n, old)
+	*old = *n
+}
+
+// take removes the value at path and returns it. A key that is not there is no error.
+func (d *Document) take(path Path) (entry, error) {
+	parent, last, err := d.open(path)
+	if err != nil {
+		return entry{}, err
+	}
+	if parent.Kind == yaml.SequenceNode {
+		i, err := position(last, len(parent.Content))
+		if err != nil {
+			return entry{}, err
+		}
+		item := parent.Content[i]
+		d.unshareAll(item)
+		parent.Content = slices.Delete(parent.Content, i, i+1)
+		return entry{value: item}, nil
+	}
+	if _, inherited := findEntry(inheritedEntries(parent), last); inherited {
+		d.disinherit(parent)
+	}
+	i := keyIndex(parent, last)
+	if i < 0 {
+		return entry{}, nil
+	}
+	e := entry{parent.Content[i], parent.Content[i+1]}
+	d.unshareAll(e.key)
+	d.unshareAll(e.value)
+	cutEntry(parent, i)
+	return e, nil
+}
+
+// open returns the mapping or list that holds path's last step, made safe to change.
+func (d *Document) open(path Path) (parent *yaml.Node, last string, err error) {
+	parent = d.root()
+	for _, step := range path[:len(path)-1] {
+		if parent, err = child(parent, step); err != nil {
+			return nil, "", err
+		}
+		d.unshare(parent)
+		if parent.Kind != yaml.ScalarNode {
+			continue
+		}
+		if parent.ShortTag() != "!!null" {
+			return nil, "", fmt.Errorf("`%s` is the single value %q, so nothing is inside it; edit it as YAML", step, parent.Value)
+		}
+		parent.Kind, parent.Tag, parent.Value = yaml.MappingNode, "", ""
+	}
+	return parent, path[len(path)-1], nil
+}
+
+// child returns what parent holds at step. A mapping gains the key if it lacks or only inherits it.
+func child(parent *yaml.Node, step string) (*yaml.Node, error) {
+	if parent.Kind == yaml.SequenceNode {
+		i, err := position(step, len(parent.Content))
+		if err != nil {
+			return nil, err
+		}
+		return parent.Content[i], nil
+	}
+	if i := keyIndex(parent, step); i >= 0 {
+		return parent.Content[i+1], nil
+	}
+	n := &yaml.Node{Kind: yaml.MappingNode}
+	if e, ok := findEntry(inheritedEntries(parent), step); ok {
+		n = expanded(e.value)
+	}
+	addEntry(parent, stringNode(step), n)
+	return n, nil
+}
+
+func position(step string, count int) (int, error) {
+	i, err := strconv.Atoi(step)
+	if err != nil || i < 0 || i >= count {
+		return 0, fmt.Errorf("the list has no position %q; use one below %d", step, count)
+	}
+	return i, nil
+}
+
+func keyIndex(mapping *yaml.Node, key string) int {
+	for i := 0; i < len(mapping.Content); i += 2 {
+		if usualKey(resolve(mapping.Content[i]).Value) == usualKey(key) {
+			return i
+		}
+	}
+	return -1
+}
+
+// addEntry puts a one-line setting ahead of the nested blocks at a mapping's end, where a reader looks for it.
+func addEntry(mapping, key, value *yaml.Node) {
+	i := len(mapping.Content)
+	for i > 2 && !isBlock(value) && isBlock(mapping.Content[i-1]) {
+		i -= 2
+	}
+	mapping.Content = slices.Insert(mapping.Content, i, key, value)
+}
+
+func isBlock(n *yaml.Node) bool {
+	return (n.Kind == yaml.MappingNode || n.Kind == yaml.SequenceNode) && n.Style&yaml.FlowStyle == 0
+}
+
+// cutEntry removes a key. The comments above and below it stay, as they may be about something else.
+func cutEntry(mapping *yaml.Node, i int) {
+	key := mapping.Content[i]
+	around := joinComments(key.HeadComment, key.FootComment)
+	key.HeadComment, key.FootComment = "", ""
+	mapping.Content = slices.Delete(mapping.Content, i, i+2)
+	switch {
+	case i < len(mapping.Content):
+		mapping.Content[i].HeadComment = joinComments(around, mapping.Content[i].HeadComment)
+	case i > 0:
+		mapping.Content[i-2].FootComment = joinComments(mapping.Content[i-2].FootComment, around)
+	default:
+		mapping.HeadComment = joinComments(mapping.HeadComment, around)
+	}
+}
+
+func joinComments(a, b string) string { return strings.Trim(a+"\n"+b, "\n") }
+
+func copyComments(to, from *yaml.Node) {
+	to.HeadComment, to.LineComment, to.FootComment = from.HeadComment, from.LineComment, from.FootComment
+}

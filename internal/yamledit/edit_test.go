@@ -1,0 +1,199 @@
+package yamledit_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/pixelbridge/pixelbridge/internal/yamledit"
+)
+
+const porch = `# The porch.
+name: porch            # shown on the page
+
+http:
+  listen: ":8080"
+
+outputs:
+  # Over the door.
+  - name: roof
+    chip: ws2812b      # the black reel
+    # gamma: 2.2
+    Max-Amps: "5"
+    wiring: unknown to the form
+    segments:
+      - { name: gutter, pixels: 120 }   # left to right
+      - { name: star, pixels: 50 }
+
+  # By the gate.
+  - chip: apa102
+    pixels: 60         # two metres
+# The end.
+`
+
+const shared = `outputs:
+  - &base
+    chip: ws2812b
+    pixels: 10
+    gamma: 2
+  - <<: *base
+    name: second
+  - *base
+`
+
+func path(dotted string) yamledit.Path { return strings.Split(dotted, ".") }
+
+func set(dotted string, value any) yamledit.Edit {
+	return yamledit.Edit{Path: path(dotted), Value: value}
+}
+
+func move(from, to string) yamledit.Edit { return yamledit.Edit{Path: path(to), From: path(from)} }
+
+func parse(t rapid.TB, text string) *yamledit.Document {
+	t.Helper()
+	doc, err := yamledit.Parse([]byte(text))
+	if err != nil {
+		t.Fatalf("%v in:\n%s", err, text)
+	}
+	return doc
+}
+
+func edit(t rapid.TB, text string, edits ...yamledit.Edit) string {
+	t.Helper()
+	doc := parse(t, text)
+	for _, e := range edits {
+		if err := doc.Apply(e); err != nil {
+			t.Fatal(err)
+		}
+	}
+	out, err := doc.Bytes()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(out)
+}
+
+func TestAnEditTouchesOnlyItsLines(t *testing.T) {
+	for _, tt := range []struct {
+		name     string
+		edit     yamledit.Edit
+		old, new string
+	}{
+		{"a value keeps its comment in the same column", set("outputs.0.chip", "sk6812"),
+			"ws2812b      #", "sk6812       #"},
+		{"a key keeps its spelling", set("outputs.0.max_amps", 2.5), `Max-Amps: "5"`, "Max-Amps: 2.5"},
+		{"a new key goes above the segments", set("outputs.0.order", "RGB"),
+			"    segments:", "    order: RGB\n    segments:"},
+		{"a removed key leaves the comment above it", set("outputs.0.max_amps", nil), "    Max-Amps: \"5\"\n", ""},
+		{"removing what is not there changes nothing", set("outputs.0.fps", nil), "", ""},
+		{"a colour is quoted", set("outputs.1.on_loss", "#ff0000"), "two metres\n", "two metres\n    on_loss: \"#ff0000\"\n"},
+		{"a new item is written like the last", set("outputs.0.segments.2", map[string]any{"pixels": 7}),
+			"pixels: 50 }\n", "pixels: 50 }\n      - {pixels: 7}\n"},
+		{"a moved item takes its comment", move("outputs.0.segments.0", "outputs.0.segments.1"),
+			"      - { name: gutter, pixels: 120 }   # left to right\n      - { name: star, pixels: 50 }\n",
+			"      - { name: star, pixels: 50 }\n      - { name: gutter, pixels: 120 }   # left to right\n"},
+	} {
+		if got, want := edit(t, porch, tt.edit), strings.Replace(porch, tt.old, tt.new, 1); got != want {
+			t.Errorf("%s: got\n%s\nwant\n%s", tt.name, got, want)
+		}
+	}
+}
+
+func TestOtherWaysToWriteAFile(t *testing.T) {
+	for _, tt := range []struct {
+		name, text string
+		edits      []yamledit.Edit
+		want       string
+	}{
+		{"dashes under their key", "outputs:\n- pixels: 1\n", []yamledit.Edit{set("outputs.0.pixels", 2)}, "outputs:\n- pixels: 2\n"},
+		{"a mark and CRLF", "\ufeffname: a # b\r\n", []yamledit.Edit{set("name", "c")}, "name: c # b\n"},
+		{"only a comment", "# mine\n", []yamledit.Edit{set("inputs.sacn.port", 1)}, "# mine\n\ninputs:\n  sacn:\n    port: 1\n"},
+		{"an empty key", "inputs: # later\n", []yamledit.Edit{set("inputs.merge", "ltp")}, "inputs: # later\n  merge: ltp\n"},
+		{"an empty list", "outputs: [] # none\n", []yamledit.Edit{set("outputs.0", map[string]any{"pixels": 1})},
+			"outputs:    # none\n  - pixels: 1\n"},
+		{"JSON stays JSON", "{\n\t\"Name\": \"a\\/\\ud83c\\udf84\", \"fps\": 1}", []yamledit.Edit{set("fps", 2), set("map", []any{1})},
+			"{\n  \"Name\": \"a/🎄\",\n  \"fps\": 2,\n  \"map\": [\n    1\n  ]\n}\n"},
+		{"a key moves into a new segment", "chip: x\npixels: 5 # counted\n",
+			[]yamledit.Edit{set("segments", []any{map[string]any{}}), move("pixels", "segments.0.pixels")},
+			"chip: x\nsegments:\n  - pixels: 5 # counted\n"},
+		{"an inherited key is overridden", shared, []yamledit.Edit{set("outputs.1.gamma", 3)},
+			strings.Replace(shared, "second\n", "second\n    gamma: 3\n", 1)},
+	} {
+		if got := edit(t, tt.text, tt.edits...); got != tt.want {
+			t.Errorf("%s: got\n%s\nwant\n%s", tt.name, got, tt.want)
+		}
+	}
+}
+
+func TestCopyBringsComments(t *testing.T) {
+	doc := parse(t, "name: porch # mine\n\noutputs:\n  - chip: old # gone\n")
+	if err := doc.Copy(parse(t, "name: show\noutputs:\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"), "outputs"); err != nil {
+		t.Fatal(err)
+	}
+	got, err := doc.Bytes()
+	if want := "name: porch # mine\n\noutputs:\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"; err != nil || string(got) != want {
+		t.Errorf("got %v and\n%s\nwant\n%s", err, got, want)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	bomb := "a0: &a0 [x, x]\n"
+	for i := range 24 {
+		bomb += fmt.Sprintf("a%d: &a%[1]d [*a%d, *a%[2]d]\n", i+1, i)
+	}
+	for text, want := range map[string]string{bomb: "aliases", "a: &a [*a]": "aliases", "- a": "outputs:", "a: [": "line 1"} {
+		if _, err := yamledit.Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.20q: got %v, want a mention of %q", text, err, want)
+		}
+	}
+	for want, e := range map[string]yamledit.Edit{
+		`no position "5"`:    set("outputs.5.chip", "x"),
+		`no position "chip"`: set("outputs.chip", "x"),
+		"single value":       set("name.first", "x"),
+		"no `path`":          {Value: 1},
+	} {
+		if err := parse(t, porch).Apply(e); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v: got %v, want a mention of %q", e, err, want)
+		}
+	}
+}
+
+// Whatever is shared through anchors and whatever the text holds, an edit changes one setting and no other.
+func TestEditsMatchAPlainModel(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.SampledFrom([]string{porch, shared, `{"outputs": [{"chip": "a"}, {"gamma": 2}]}`}).Draw(t, "text")
+		want := parse(t, text).Settings()
+		for range rapid.IntRange(1, 6).Draw(t, "edits") {
+			outputs := want["outputs"].([]any)
+			i := rapid.IntRange(0, len(outputs)-1).Draw(t, "output")
+			at := fmt.Sprint("outputs.", i)
+			key := rapid.SampledFrom([]string{"name", "chip", "gamma", "max_amps", "segments"}).Draw(t, "key")
+			switch rapid.SampledFrom([]string{"text", "number", "remove", "move"}).Draw(t, "action") {
+			case "text":
+				value := rapid.OneOf(rapid.String(), rapid.SampledFrom([]string{"null", "12", "<<", "a: b\nc: d", "*base"})).Draw(t, "value")
+				text, outputs[i].(map[string]any)[key] = edit(t, text, set(at+"."+key, value)), value
+			case "number":
+				text, outputs[i].(map[string]any)[key] = edit(t, text, set(at+"."+key, 7)), json.Number("7")
+			case "remove":
+				text = edit(t, text, set(at+"."+key, nil))
+				delete(outputs[i].(map[string]any), key)
+			case "move":
+				j := (i + 1) % len(outputs)
+				text = edit(t, text, move(fmt.Sprint("outputs.", max(i, j)), fmt.Sprint("outputs.", max(i, j)-1)))
+				outputs[max(i, j)], outputs[max(i, j)-1] = outputs[max(i, j)-1], outputs[max(i, j)]
+			}
+			if got := parse(t, text).Settings(); !reflect.DeepEqual(got, want) {
+				t.Fatalf("got %v, want %v, in:\n%s", got, want, text)
+			}
+		}
+		for _, comment := range []string{"# The porch.", "# Over the door.", "# gamma: 2.2", "# By the gate.", "# The end."} {
+			if want["name"] == "porch" && !strings.Contains(text, comment) {
+				t.Fatalf("%q is lost from:\n%s", comment, text)
+			}
+		}
+	})
+}

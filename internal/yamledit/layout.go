@@ -1,0 +1,140 @@
+package yamledit
+
+import (
+	"bytes"
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// encodeYAML reads its own result back, so that no quirk of the encoder can change a setting unseen.
+func (d *Document) encodeYAML() ([]byte, error) {
+	walk(d.file, prepare)
+	var b bytes.Buffer
+	enc := yaml.NewEncoder(&b)
+	enc.SetIndent(2)
+	if d.hasFlushLists() {
+		enc.CompactSeqIndent()
+	}
+	if err := errors.Join(enc.Encode(d.file), enc.Close()); err != nil {
+		return nil, err
+	}
+	encoded, ok := d.readBack(b.Bytes())
+	if !ok {
+		return nil, errors.New("this change cannot be written without disturbing the rest of the file; make it in the YAML")
+	}
+	spaced := d.restoreSpacing(encoded)
+	if _, ok := d.readBack(spaced); ok {
+		return spaced, nil
+	}
+	return b.Bytes(), nil
+}
+
+func (d *Document) readBack(text []byte) (*Document, bool) {
+	read, err := Parse(text)
+	return read, err == nil && reflect.DeepEqual(read.Settings(), d.Settings())
+}
+
+// prepare steers the encoder past what it would write badly.
+func prepare(n *yaml.Node) {
+	if n.Kind != yaml.MappingNode {
+		return
+	}
+	for pair := range slices.Chunk(n.Content, 2) {
+		key, value := pair[0], pair[1]
+		if isMergeKey(key) {
+			key.Tag = "" // else it comes out as "!!merge <<"
+		}
+		// A comment at the end of the key's line belongs to the key only if a block follows.
+		owner, other := value, key
+		if isBlock(value) && len(value.Content) > 0 {
+			owner, other = key, value
+		}
+		if other.LineComment != "" {
+			owner.LineComment, other.LineComment = strings.TrimSpace(owner.LineComment+" "+other.LineComment), ""
+		}
+	}
+}
+
+// hasFlushLists tells whether the author puts a list's dashes straight under its key.
+func (d *Document) hasFlushLists() bool {
+	for _, e := range ownEntries(d.root()) {
+		if e.value.Kind == yaml.SequenceNode && e.value.Column == 1 {
+			return true
+		}
+	}
+	return false
+}
+
+// restoreSpacing puts back the blank lines and the alignment that the encoder drops.
+func (d *Document) restoreSpacing(encoded *Document) []byte {
+	origins := map[int]int{}
+	matchLines(d.root(), encoded.root(), origins)
+	lines := slices.Clone(encoded.lines)
+	for at, origin := range origins {
+		if at < len(lines) && origin < len(d.lines) {
+			lines[at] = respace(lines[at], d.lines[origin])
+		}
+	}
+	var out []string
+	for at, line := range lines {
+		if origin, ok := origins[at]; ok && origin < len(d.lines) {
+			out = restoreGap(out, d.lines[:origin])
+		}
+		out = append(out, line)
+	}
+	return []byte(strings.Join(out, "\n"))
+}
+
+// matchLines notes, for each encoded line, the line that its first node came from. Both count from 0.
+func matchLines(old, encoded *yaml.Node, origins map[int]int) {
+	if _, known := origins[encoded.Line-1]; !known && old.Line > 0 && old.Kind == yaml.ScalarNode {
+		origins[encoded.Line-1] = old.Line - 1
+	}
+	for i := range min(len(old.Content), len(encoded.Content)) {
+		matchLines(old.Content[i], encoded.Content[i], origins)
+	}
+}
+
+var paddedPunctuation = strings.NewReplacer("{ ", "{", " }", "}", "[ ", "[", " ]", "]", ", ", ",")
+
+// respace returns line with the inner spacing of old, or if it changed, with its comment in the old column.
+func respace(line, old string) string {
+	squeeze := func(s string) string { return paddedPunctuation.Replace(strings.Join(strings.Fields(s), " ")) }
+	body := func(s string) string { return strings.TrimLeft(s, " -") }
+	if squeeze(body(line)) == squeeze(body(old)) && strings.Count(line, "-") == strings.Count(old, "-") {
+		return strings.TrimSuffix(line, body(line)) + body(old)
+	}
+	column := strings.LastIndex(old, " #")
+	if column < 0 {
+		return line
+	}
+	setting, found := strings.CutSuffix(line, old[column:])
+	if !found {
+		return line
+	}
+	return setting + strings.Repeat(" ", max(0, column-len(setting))) + old[column:]
+}
+
+// restoreGap gives the comments and blank lines at the end of out the blank lines that end old.
+func restoreGap(out, old []string) []string {
+	now, before := gapStart(out), gapStart(old)
+	if now > 0 && slices.Equal(comments(out[now:]), comments(old[before:])) {
+		return append(out[:now], old[before:]...)
+	}
+	return out
+}
+
+func gapStart(lines []string) int {
+	for i, line := range slices.Backward(lines) {
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			return i + 1
+		}
+	}
+	return 0
+}
+
+func comments(gap []string) []string { return strings.Fields(strings.Join(gap, " ")) }
