@@ -1,0 +1,97 @@
+// Package importer holds what the xLights and QLC+ imports share: reading their XML,
+// placing pixels in universes, and writing a configuration that is known to load.
+package importer
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/pixelbridge/pixelbridge/internal/textfile"
+)
+
+// MaxFileSize is the size of the largest file that can be imported.
+const MaxFileSize = 64 << 20
+
+// Each tag and attribute costs many times its size in memory. Real files hold far fewer.
+const (
+	maxTags       = 1_000_000
+	maxAttributes = 4_000_000
+)
+
+// ReadXML fills v from a file whose root element must be named root.
+func ReadXML(data []byte, root string, v any) error {
+	if len(data) > MaxFileSize {
+		return fmt.Errorf("the file is over the limit of %d MiB; check that it is the right file", MaxFileSize>>20)
+	}
+	text, err := decode(data)
+	if err != nil {
+		return err
+	}
+	if bytes.Count(text, []byte("<"))-bytes.Count(text, []byte("</")) > maxTags || bytes.Count(text, []byte("=")) > maxAttributes {
+		return fmt.Errorf("the file is over the limit of %d elements or %d attributes; check that it is the right file", maxTags, maxAttributes)
+	}
+
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // decoded above
+	start, err := firstElement(decoder)
+	if err != nil {
+		return fmt.Errorf("no <%s> element found; check that it is the right file, and not empty or cut short", root)
+	}
+	if start.Name.Local != root {
+		return fmt.Errorf("it starts with <%.40s>, not <%s>; check that it is the right file", start.Name.Local, root)
+	}
+	// Looking for the end first spares parsing the whole of a large, truncated file.
+	isEmpty := bytes.HasSuffix(text[:decoder.InputOffset()], []byte("/>"))
+	if !isEmpty && !bytes.Contains(text, []byte("</"+root)) {
+		return fmt.Errorf("the file is cut short: it ends at line %d without </%s>; save or copy it again",
+			bytes.Count(text, []byte("\n"))+1, root)
+	}
+	if err := decoder.DecodeElement(v, &start); err != nil {
+		return fmt.Errorf("%w; save or copy the file again", err)
+	}
+	return nil
+}
+
+func firstElement(decoder *xml.Decoder) (xml.StartElement, error) {
+	for {
+		token, err := decoder.Token()
+		if start, ok := token.(xml.StartElement); ok || err != nil {
+			return start, err
+		}
+	}
+}
+
+var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)`)
+
+// decode trusts a declared code page only for bytes that are not UTF-8,
+// because editors change the encoding and leave the declaration.
+func decode(data []byte) ([]byte, error) {
+	match := declaration.FindSubmatch(data[:min(len(data), 200)])
+	if match == nil || utf8.Valid(data) {
+		return textfile.Decode(data)
+	}
+	simplify := strings.NewReplacer("-", "", "_", "", " ", "", "cp", "windows")
+	declared := simplify.Replace(strings.ToLower(string(match[1])))
+	switch declared {
+	case "utf8", "utf16", "usascii", "iso88591", "latin1":
+		return textfile.Decode(data)
+	}
+	for _, page := range charmap.All {
+		if simplify.Replace(strings.ToLower(fmt.Sprint(page))) == declared {
+			text, err := page.NewDecoder().Bytes(data)
+			if err != nil {
+				return nil, err
+			}
+			return textfile.Decode(text)
+		}
+	}
+	return nil, errors.New("the encoding " + string(match[1]) + " cannot be read; save the file as UTF-8")
+}
