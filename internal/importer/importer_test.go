@@ -18,6 +18,7 @@ func TestReadXMLTakesEveryEncoding(t *testing.T) {
 		"UTF-16":                     {"\xff\xfe<\x00a\x00 \x00n\x00=\x00'\x00\xe9\x00'\x00/\x00>\x00", "é"},
 		"Windows-1252 called UTF-8":  {"<?xml version='1.0' encoding='UTF-8'?><a n='\x80'/>", "€"},
 		"UTF-8 called something old": {"<?xml version='1.0' encoding='ISO-8859-2'?><a n='\xc3\xa9'/>", "é"},
+		"declared Shift JIS":         {"<?xml version='1.0' encoding='Shift_JIS'?><a n='\x82\xa0'/>", "あ"},
 		"a declared code page":       {"<?xml version='1.0' encoding='windows-1250'?><a n='\xb3'/>", "ł"},
 	} {
 		var got struct {
@@ -36,7 +37,7 @@ func TestReadXMLSaysWhatIsWrong(t *testing.T) {
 		"cut short: it ends at line 2": []byte("<a>\n<b x='1"),
 		"line 2":                       []byte("<a>\n<b></a>"),
 		"not a text file":              []byte("PK\x03\x04\x00\x00"),
-		"Shift_JIS cannot be read":     []byte("<?xml version='1.0' encoding='Shift_JIS'?><a n='\x82\xa0'/>"),
+		"x-mine cannot be read":        []byte("<?xml version='1.0' encoding='x-mine'?><a n='\x82\xa0'/>"),
 		"limit of 64 MiB":              make([]byte, MaxFileSize+1),
 		"limit of 1000000 elements":    bytes.Repeat([]byte("<a>"), maxTags+1),
 	} {

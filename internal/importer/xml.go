@@ -9,10 +9,9 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/pixelbridge/pixelbridge/internal/textfile"
 )
@@ -23,7 +22,8 @@ const MaxFileSize = 64 << 20
 // Each tag and attribute costs many times its size in memory. Real files hold far fewer.
 const (
 	maxTags       = 1_000_000
-	maxAttributes = 4_000_000
+	maxAttributes = 2_000_000
+	maxItems      = 20_000 // in a List
 )
 
 // ReadXML fills v from a file whose root element must be named root.
@@ -54,10 +54,23 @@ func ReadXML(data []byte, root string, v any) error {
 		return fmt.Errorf("the file is cut short: it ends at line %d without </%s>; save or copy it again",
 			bytes.Count(text, []byte("\n"))+1, root)
 	}
-	if err := decoder.DecodeElement(v, &start); err != nil {
+	err = decoder.DecodeElement(v, &start)
+	if _, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		return fmt.Errorf("%w; save or copy the file again", err)
 	}
-	return nil
+	return err
+}
+
+// A List holds repeated elements, and stops the reading as soon as there are too many.
+type List[T any] []T
+
+// UnmarshalXML adds one element.
+func (l *List[T]) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) error {
+	if len(*l) == maxItems {
+		return fmt.Errorf("the file is over the limit of %d <%.40s> elements; check that it is the right file", maxItems, start.Name.Local)
+	}
+	*l = append(*l, *new(T))
+	return decoder.DecodeElement(&(*l)[len(*l)-1], &start)
 }
 
 func firstElement(decoder *xml.Decoder) (xml.StartElement, error) {
@@ -78,20 +91,14 @@ func decode(data []byte) ([]byte, error) {
 	if match == nil || utf8.Valid(data) {
 		return textfile.Decode(data)
 	}
-	simplify := strings.NewReplacer("-", "", "_", "", " ", "", "cp", "windows")
-	declared := simplify.Replace(strings.ToLower(string(match[1])))
-	switch declared {
-	case "utf8", "utf16", "usascii", "iso88591", "latin1":
-		return textfile.Decode(data)
+	declared, err := htmlindex.Get(string(match[1]))
+	if err != nil {
+		return nil, fmt.Errorf("the encoding %s cannot be read; save the file as UTF-8", match[1])
 	}
-	for _, page := range charmap.All {
-		if simplify.Replace(strings.ToLower(fmt.Sprint(page))) == declared {
-			text, err := page.NewDecoder().Bytes(data)
-			if err != nil {
-				return nil, err
-			}
-			return textfile.Decode(text)
+	if !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
+		if data, err = declared.NewDecoder().Bytes(data); err != nil {
+			return nil, err
 		}
 	}
-	return nil, errors.New("the encoding " + string(match[1]) + " cannot be read; save the file as UTF-8")
+	return textfile.Decode(data)
 }

@@ -6,20 +6,21 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
 const (
 	universeSize = 512
 	maxUniverses = 65536
-	maxFixtures  = 20_000
 	maxGroups    = 16 // looked at for each fixture
 )
 
 // workspace is the part of a .qxw file that describes the rig.
 type workspace struct {
-	Universes []universe `xml:"Engine>InputOutputMap>Universe"`
-	Fixtures  []fixture  `xml:"Engine>Fixture"`
-	Groups    []group    `xml:"Engine>FixtureGroup"`
+	Universes importer.List[universe] `xml:"Engine>InputOutputMap>Universe"`
+	Fixtures  importer.List[fixture]  `xml:"Engine>Fixture"`
+	Groups    importer.List[group]    `xml:"Engine>FixtureGroup"`
 }
 
 type fixture struct {
@@ -66,9 +67,6 @@ func (r row) end() int { return r.first + r.pixels*r.format.width() }
 
 // panels returns the workspace's RGB panels, and the names of its other fixtures.
 func (w *workspace) panels() (panels []*panel, others []string, err error) {
-	if len(w.Fixtures) > maxFixtures {
-		return nil, nil, fmt.Errorf("the workspace is over the limit of %d fixtures; check that it is the right file", maxFixtures)
-	}
 	groupsOf := map[string][]*group{}
 	for i := range w.Groups {
 		for _, head := range w.Groups[i].Heads {

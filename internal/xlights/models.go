@@ -9,10 +9,7 @@ import (
 	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
-const (
-	maxModels     = 20_000
-	maxAllStrings = 200_000
-)
+const maxAllStrings = 200_000
 
 // A model is a prop of the layout.
 type model struct {
@@ -33,16 +30,13 @@ type model struct {
 // parseModels reads xlights_rgbeffects.xml. Groups and submodels own no channels and are passed over.
 func parseModels(data []byte) ([]*model, error) {
 	var file struct {
-		Models []struct {
+		Models importer.List[struct {
 			Attrs      attrs   `xml:",any,attr"`
 			Connection element `xml:"ControllerConnection"`
-		} `xml:"models>model"`
+		}] `xml:"models>model"`
 	}
 	if err := importer.ReadXML(data, "xrgb", &file); err != nil {
 		return nil, err
-	}
-	if len(file.Models) > maxModels {
-		return nil, fmt.Errorf("the show is over the limit of %d models; check that it is the right file", maxModels)
 	}
 	var models []*model
 	parts := 0

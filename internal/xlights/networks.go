@@ -62,11 +62,11 @@ type universeKey struct {
 
 func parseNetworks(data []byte) (*networks, error) {
 	var file struct {
-		Children []struct {
+		Children importer.List[struct {
 			XMLName xml.Name
-			Attrs   attrs     `xml:",any,attr"`
-			Rows    []element `xml:"network"`
-		} `xml:",any"`
+			Attrs   attrs                  `xml:",any,attr"`
+			Rows    importer.List[element] `xml:"network"`
+		}] `xml:",any"`
 	}
 	if err := importer.ReadXML(data, "Networks", &file); err != nil {
 		return nil, err

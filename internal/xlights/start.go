@@ -57,7 +57,8 @@ func (r resolver) absolute(m *model, text string) (int64, error) {
 		return fault("which does not end in a channel number")
 	}
 
-	start, found := int64(1), true
+	var found bool
+	start := int64(1)
 	name := strings.TrimSpace(base[min(1, len(base)):])
 	switch form := base[:min(1, len(base))]; form {
 	case "":

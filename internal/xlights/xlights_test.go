@@ -78,7 +78,7 @@ func TestHostileCountsAreRefused(t *testing.T) {
 		`NumUniverses is "2000000000"`: {fmt.Sprintf(row, "2000000000"), ""},
 		"limit of 100000 universes":    {strings.Repeat(fmt.Sprintf(row, "60000"), 2), ""},
 		"limit of 1000 controllers":    {strings.Repeat("<Controller/>", 1001), ""},
-		"limit of 20000 models":        {ddpController, strings.Repeat("<model/>", 20001)},
+		"limit of 20000 <model>":       {ddpController, strings.Repeat("<model/>", 20001)},
 		"limit of 200000 strings":      {ddpController, strings.Repeat(`<model DisplayAs="Star" parm1="4000" parm2="1"/>`, 51)},
 		"has no controller":            {"", ""},
 	} {
