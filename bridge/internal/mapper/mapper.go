@@ -1,0 +1,129 @@
+// Package mapper turns a sender's channels into the levels of an output's
+// LEDs, in 16 bits and in wire order. The layout is compiled to index tables
+// once, so mapping a frame allocates nothing.
+package mapper
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/universe"
+)
+
+// A Mapper serves one output. Only Preview may be called concurrently.
+type Mapper struct {
+	segments []segment
+	pixels   int      // as the sender counts them
+	channels int      // for each LED
+	gathered []byte   // one segment's channels, joined across universes
+	levels   []uint16 // the result
+}
+
+type segment struct {
+	runs      []run
+	input     input
+	pixels    int
+	pixelOf   []int32 // for each LED, its pixel or black
+	firstLED  int
+	colouring colouring
+}
+
+// A run is the part of a segment's channels that lies in one universe.
+type run struct {
+	universe     int // its place in the frame
+	slot, length int
+}
+
+// New compiles an output's layout. Its frames hold o.Universes(), in that order.
+func New(o config.Output) *Mapper {
+	m := &Mapper{channels: len(o.Strip.Chip.Order)}
+	universes, tables := o.Universes(), curves{}
+	leds, longest := 0, 0
+	for _, s := range o.Segments {
+		seg := segment{input: input{s.InputColours, s.InputBytes}, pixels: s.Pixels, pixelOf: layout(s), firstLED: leds, colouring: newColouring(s, tables)}
+		for r := range s.Runs() {
+			place, _ := slices.BinarySearch(universes, r.Universe)
+			seg.runs = append(seg.runs, run{place, r.Channel - 1, r.Length})
+		}
+		m.segments = append(m.segments, seg)
+		m.pixels += s.Pixels
+		leds, longest = leds+s.LEDs(), max(longest, s.Channels())
+	}
+	m.gathered, m.levels = make([]byte, longest), make([]uint16, leds*m.channels)
+	return m
+}
+
+// Pixels returns how many pixels MapPattern takes.
+func (m *Mapper) Pixels() int { return m.pixels }
+
+// Map returns the levels for a frame of 512 channels a universe. They are valid
+// until the next call. gains dims each universe's channels, from 0 to 1.
+func (m *Mapper) Map(frame []byte, gains []float32) []uint16 {
+	for i := range m.segments {
+		s := &m.segments[i]
+		s.paint(m.levelsOf(s), s.gather(m.gathered, frame, gains), s.input, 1)
+	}
+	return m.levels
+}
+
+// MapPattern is Map for 8-bit R, G, B pixels, at a brightness from 0 to 1.
+func (m *Mapper) MapPattern(pixels []byte, brightness float64) []uint16 {
+	for i := range m.segments {
+		s := &m.segments[i]
+		s.paint(m.levelsOf(s), pixels, rgb8, brightness)
+		pixels = pixels[3*s.pixels:]
+	}
+	return m.levels
+}
+
+// Preview turns levels in wire order into each LED's R, G, B and whites, 8 bits each.
+func (m *Mapper) Preview(levels []uint16) []byte {
+	colours := make([]byte, len(levels))
+	for _, s := range m.segments {
+		for led := s.firstLED; led < s.firstLED+len(s.pixelOf); led++ {
+			for place, colour := range s.colouring.order {
+				colours[led*m.channels+colour] = byte((uint32(levels[led*m.channels+place]) + 128) / 257)
+			}
+		}
+	}
+	return colours
+}
+
+func (m *Mapper) levelsOf(s *segment) []uint16 {
+	return m.levels[s.firstLED*m.channels:][:len(s.pixelOf)*m.channels]
+}
+
+// gather joins the segment's channels into one stream, so that a pixel may straddle two universes.
+func (s *segment) gather(buffer, frame []byte, gains []float32) []byte {
+	channels := buffer[:0]
+	for _, r := range s.runs {
+		channels = append(channels, frame[r.universe*universe.Slots+r.slot:][:r.length]...)
+	}
+	from := 0
+	for _, r := range s.runs {
+		if gain := gains[r.universe]; gain < 1 {
+			s.input.dim(channels, from, from+r.length, gain)
+		}
+		from += r.length
+	}
+	return channels
+}
+
+// An input is the form of a pixel in the sender's channels.
+type input struct{ colours, bytes int }
+
+var rgb8 = input{3, 1}
+
+// dim scales the values that start between from and to.
+func (in input) dim(channels []byte, from, to int, gain float32) {
+	if in.bytes == 1 {
+		for i := from; i < to; i++ {
+			channels[i] = byte(float32(channels[i]) * gain)
+		}
+		return
+	}
+	for i := from + from%2; i < to; i += 2 {
+		binary.BigEndian.PutUint16(channels[i:], uint16(float32(binary.BigEndian.Uint16(channels[i:]))*gain))
+	}
+}

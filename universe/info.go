@@ -1,0 +1,102 @@
+package universe
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Info describes a universe.
+type Info struct {
+	Number     int
+	Packets    uint64 // accepted
+	LastPacket time.Time
+	Senders    []SenderInfo
+}
+
+// SenderInfo describes one sender to one universe.
+type SenderInfo struct {
+	Sender
+	Name     string // valid UTF-8, but otherwise as the network gave it
+	Priority uint8
+	Rate     float64 // packets a second
+	Winning  bool    // its levels reach an output, alone or merged
+	Syncing  bool
+	Frozen   bool // StrictSync holds its frames back, because its sync has stopped
+	Overruns bool // it lately had levels in channels 511-512, and the outputs stop at 510
+}
+
+const overrunMemory = 5 * time.Second
+
+// Universes describes every universe in use, in order.
+func (r *Receiver) Universes(now time.Time) []Info {
+	infos := make([]Info, len(r.sorted))
+	for i, u := range r.sorted {
+		infos[i] = Info{Number: u.number, Packets: u.packets, LastPacket: u.lastPacket}
+		var needs slotSet
+		for _, t := range u.taps {
+			needs.add(&t.needs)
+		}
+		for _, s := range u.streams {
+			info := SenderInfo{
+				Sender: s.sender.id, Name: strings.ToValidUTF8(string(s.sender.name[:s.sender.nameSize]), "\ufffd"),
+				Priority: s.priority, Rate: s.rate.read(now),
+				Overruns: now.Sub(s.tailAt) < overrunMemory && needs.has(Slots-3) && !needs.has(Slots-2),
+			}
+			for _, p := range s.parts {
+				info.Winning = info.Winning || p.winning
+				info.Syncing = info.Syncing || p.feed.syncing
+				info.Frozen = info.Frozen || p.feed.frozen
+			}
+			infos[i].Senders = append(infos[i].Senders, info)
+		}
+	}
+	return infos
+}
+
+// SyncAddresses lists the sync addresses that sACN senders name, those of the
+// highest priority first. Their multicast groups are the ones to join.
+func (r *Receiver) SyncAddresses() []uint16 {
+	priorities := map[uint16]uint8{}
+	r.eachStream(SACN, func(s *stream) {
+		for _, p := range s.parts {
+			if address := p.feed.syncAddress; address != 0 {
+				priorities[address] = max(priorities[address], s.priority)
+			}
+		}
+	})
+	return slices.SortedFunc(maps.Keys(priorities), func(a, b uint16) int {
+		return cmp.Or(cmp.Compare(priorities[b], priorities[a]), cmp.Compare(a, b))
+	})
+}
+
+// A meter measures packets a second over windows of at least a second.
+type meter struct {
+	began   time.Time
+	packets int // since began
+	last    float64
+}
+
+func (m *meter) count(now time.Time) {
+	if m.began.IsZero() {
+		m.began = now
+		return
+	}
+	m.packets++
+	if window := now.Sub(m.began); window >= time.Second {
+		*m = meter{began: now, last: float64(m.packets) / window.Seconds()}
+	}
+}
+
+func (m *meter) read(now time.Time) float64 {
+	window := max(now.Sub(m.began), 100*time.Millisecond).Seconds()
+	switch {
+	case m.last == 0:
+		return float64(m.packets) / window
+	case window > 1: // the next packet is overdue
+		return min(m.last, float64(m.packets+1)/window)
+	}
+	return m.last
+}

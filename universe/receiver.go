@@ -1,0 +1,105 @@
+// Package universe decides which sender's levels reach the pixels, and when.
+//
+// A Receiver takes sACN, Art-Net and DDP packets. It follows each sender's
+// stream to each universe, and for each Output holds a sender's data back until
+// it makes a whole frame, which it then merges with the other senders' by priority.
+//
+// It does no I/O and reads no clock: callers pass the time in. It allocates
+// only when a sender or an output comes, and is not safe for concurrent use.
+package universe
+
+import (
+	"net/netip"
+	"time"
+)
+
+// Slots is the number of channels in a universe.
+const Slots = 512
+
+// A Protocol is a way for levels to arrive.
+type Protocol uint8
+
+// The protocols.
+const (
+	SACN Protocol = iota
+	ArtNet
+	DDP
+
+	protocols = iota
+)
+
+func (p Protocol) String() string { return [...]string{"sacn", "artnet", "ddp"}[p] }
+
+// A Sender is told apart by its address as well as its CID, because every xLights has the same CID.
+type Sender struct {
+	Protocol Protocol
+	Addr     netip.Addr
+	CID      [16]byte // sACN only
+}
+
+// Rules are the choices that the protocols leave to a receiver. Start from DefaultRules.
+type Rules struct {
+	LTP      bool          // between equal priorities the last to change a slot wins, not the highest
+	FrameGap time.Duration // the pause that ends a frame whose universes have not all come
+
+	SyncUniverse uint16 // stands in for the sync address of sACN data that names none
+	StrictSync   bool   // freeze when sACN sync stops, unless the sender sets the force bit
+
+	ArtNetOffset                int // universe = Port-Address + offset
+	ArtNetPriority, DDPPriority uint8
+	ArtNetTimeout, DDPTimeout   time.Duration
+}
+
+// DefaultRules suit the common senders.
+func DefaultRules() Rules {
+	return Rules{
+		FrameGap:       4 * time.Millisecond,
+		ArtNetPriority: 100, ArtNetTimeout: 10 * time.Second,
+		DDPPriority: 100, DDPTimeout: 2500 * time.Millisecond,
+	}
+}
+
+// A Verdict says what became of a packet.
+type Verdict uint8
+
+// The verdicts.
+const (
+	Accepted       Verdict = iota
+	Unmapped               // no output uses its universe or offset
+	Preview                // not meant for live output
+	StartCode              // neither levels nor priorities
+	Unsupported            // a kind of packet that carries no levels
+	OutOfSequence          // late or repeated
+	StuckSequence          // out of sequence, and its sender's number never moves
+	TooManySenders         // its universe already follows eight senders, none of lower priority
+)
+
+// A Receiver holds the state of every universe that its outputs use.
+type Receiver struct {
+	rules     Rules
+	universes map[int]*universe
+	sorted    []*universe // by number
+	senders   map[Sender]*sender
+	outputs   []*Output
+	ddpSpans  []Span // of all outputs, by DDP offset
+	agendas   [protocols]agenda
+
+	frames uint64 // counts ready frames, which orders changes for LTP
+
+	// Scratch space for the packet in hand.
+	writes  []write
+	touched []*feed
+}
+
+// NewReceiver returns a Receiver with no outputs.
+func NewReceiver(rules Rules) *Receiver {
+	return &Receiver{rules: rules, universes: map[int]*universe{}, senders: map[Sender]*sender{}}
+}
+
+// SetRules changes the rules, and keeps the senders and their levels.
+func (r *Receiver) SetRules(rules Rules) {
+	r.rules = rules
+	for i := range r.agendas {
+		r.agendas[i].stale = true
+	}
+}
