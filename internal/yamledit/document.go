@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -22,6 +23,9 @@ const (
 	maxExpandedBytes = 2 << 20
 	maxDepth         = 32
 )
+
+// noBreakSpace is read as a space, as in the configuration.
+const noBreakSpace = "\u00a0"
 
 // A Document is a parsed file whose top level is a mapping.
 type Document struct {
@@ -36,18 +40,12 @@ func Parse(data []byte) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Document{file: new(yaml.Node), lines: strings.Split(string(text), "\n"), isJSON: json.Valid(text)}
+	text = bytes.ReplaceAll(text, []byte(noBreakSpace), []byte(" "))
+	d := &Document{lines: strings.Split(string(text), "\n"), isJSON: json.Valid(text)}
 	if d.isJSON {
 		text = jsonAsYAML(text)
 	}
-	switch err := yaml.NewDecoder(bytes.NewReader(text)).Decode(d.file); {
-	case errors.Is(err, io.EOF):
-		d.file = &yaml.Node{
-			Kind:        yaml.DocumentNode,
-			HeadComment: strings.TrimSpace(string(text)),
-			Content:     []*yaml.Node{{Kind: yaml.MappingNode}},
-		}
-	case err != nil:
+	if d.file, err = firstDocument(text); err != nil {
 		return nil, err
 	}
 	if d.root().Kind != yaml.MappingNode {
@@ -55,6 +53,22 @@ func Parse(data []byte) (*Document, error) {
 	}
 	return d, d.checkSize()
 }
+
+// firstDocument skips empty documents. If there is no other, it makes one that has the text's comments.
+func firstDocument(text []byte) (*yaml.Node, error) {
+	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+		file := new(yaml.Node)
+		switch err := decoder.Decode(file); {
+		case errors.Is(err, io.EOF):
+			comments := strings.Join(commentLine.FindAllString(string(text), -1), "\n")
+			return &yaml.Node{Kind: yaml.DocumentNode, HeadComment: comments, Content: []*yaml.Node{{Kind: yaml.MappingNode}}}, nil
+		case err != nil || file.Content[0].ShortTag() != "!!null":
+			return file, err
+		}
+	}
+}
+
+var commentLine = regexp.MustCompile(`#.*`)
 
 func (d *Document) root() *yaml.Node { return d.file.Content[0] }
 

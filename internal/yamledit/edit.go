@@ -21,9 +21,18 @@ type Edit struct {
 	From  Path `json:"from"`
 }
 
-// Apply makes one change. Places that share the value through an anchor keep what they had.
+// Apply makes the changes in order. Places that share a value through an anchor keep what they had.
 // After an error the document may be half changed.
-func (d *Document) Apply(e Edit) error {
+func (d *Document) Apply(edits ...Edit) error {
+	for _, e := range edits {
+		if err := d.apply(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Document) apply(e Edit) error {
 	var err error
 	switch {
 	case len(e.Path) == 0:

@@ -65,10 +65,8 @@ func parse(t rapid.TB, text string) *yamledit.Document {
 func edit(t rapid.TB, text string, edits ...yamledit.Edit) string {
 	t.Helper()
 	doc := parse(t, text)
-	for _, e := range edits {
-		if err := doc.Apply(e); err != nil {
-			t.Fatal(err)
-		}
+	if err := doc.Apply(edits...); err != nil {
+		t.Fatal(err)
 	}
 	out, err := doc.Bytes()
 	if err != nil {
@@ -111,6 +109,7 @@ func TestOtherWaysToWriteAFile(t *testing.T) {
 	}{
 		{"dashes under their key", "outputs:\n- pixels: 1\n", []yamledit.Edit{set("outputs.0.pixels", 2)}, "outputs:\n- pixels: 2\n"},
 		{"a mark and CRLF", "\ufeffname: a # b\r\n", []yamledit.Edit{set("name", "c")}, "name: c # b\n"},
+		{"no-break spaces after an empty document", "---\n---\nhttp:\n\u00a0\u00a0listen: a\n", []yamledit.Edit{set("http.listen", "b")}, "http:\n  listen: b\n"},
 		{"only a comment", "# mine\n", []yamledit.Edit{set("inputs.sacn.port", 1)}, "# mine\n\ninputs:\n  sacn:\n    port: 1\n"},
 		{"an empty key", "inputs: # later\n", []yamledit.Edit{set("inputs.merge", "ltp")}, "inputs: # later\n  merge: ltp\n"},
 		{"an empty list", "outputs: [] # none\n", []yamledit.Edit{set("outputs.0", map[string]any{"pixels": 1})},
@@ -175,7 +174,7 @@ func TestEditsMatchAPlainModel(t *testing.T) {
 			switch rapid.SampledFrom([]string{"text", "number", "remove", "move"}).Draw(t, "action") {
 			case "text":
 				value := rapid.OneOf(rapid.String(), rapid.SampledFrom([]string{"null", "12", "<<", "a: b\nc: d", "*base"})).Draw(t, "value")
-				text, outputs[i].(map[string]any)[key] = edit(t, text, set(at+"."+key, value)), value
+				text, outputs[i].(map[string]any)[key] = edit(t, text, set(at+"."+key, value)), strings.ReplaceAll(value, "\u00a0", " ")
 			case "number":
 				text, outputs[i].(map[string]any)[key] = edit(t, text, set(at+"."+key, 7)), json.Number("7")
 			case "remove":

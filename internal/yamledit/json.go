@@ -100,6 +100,7 @@ func newCollection(kind yaml.Kind, values []any) (*yaml.Node, error) {
 
 // stringNode leaves quoting to the encoder, except where that would pick a block of lines or a merge key.
 func stringNode(s string) *yaml.Node {
+	s = strings.ReplaceAll(s, noBreakSpace, " ")
 	n := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: s}
 	if s == "<<" || strings.ContainsAny(s, "#\n\r\u0085\u2028\u2029") {
 		n.Style = yaml.DoubleQuotedStyle
