@@ -1,0 +1,106 @@
+package web
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/internal/yamledit"
+)
+
+const (
+	draftName     = "pixelbridge.yaml"
+	maxDraftBytes = 3 * config.MaxFileSize // room for JSON's escapes and the edits
+	maxEdits      = 1000
+)
+
+func (s *Server) getConfig(w http.ResponseWriter, _ *http.Request) error {
+	text, etag := s.store.Text()
+	w.Header().Set("Content-Type", "application/yaml; charset=utf-8")
+	w.Header().Set("ETag", etag)
+	w.Header().Set("Pixelbridge-Source", s.store.Source().Kind)
+	_, _ = w.Write(text)
+	return nil
+}
+
+func (s *Server) putConfig(w http.ResponseWriter, r *http.Request) error {
+	text, err := readLimited(r.Body, "the configuration", config.MaxFileSize)
+	if err != nil {
+		return err
+	}
+	cfg, err := s.store.Save(text, strings.Join(r.Header.Values("If-Match"), ","))
+	if err != nil {
+		return err
+	}
+	s.live.statusChanged()
+	_, etag := s.store.Text()
+	w.Header().Set("ETag", etag)
+	return writeJSON(w, map[string]any{"warnings": orEmpty(cfg.Warnings)})
+}
+
+// A draft is a configuration that has been checked but not saved.
+type draft struct {
+	Text     string         `json:"text"`
+	Settings map[string]any `json:"settings"` // null if the text is not YAML
+	Faults   config.Faults  `json:"faults"`
+	Warnings config.Faults  `json:"warnings"`
+}
+
+func newDraft(text []byte) (*draft, error) {
+	d := &draft{Text: string(text), Faults: config.Faults{}, Warnings: config.Faults{}}
+	cfg, err := config.Parse(draftName, text)
+	if err == nil {
+		d.Warnings = orEmpty(cfg.Warnings)
+	} else if !errors.As(err, &d.Faults) {
+		return nil, err
+	}
+	if doc, err := yamledit.Parse(text); err == nil {
+		d.Settings = doc.Settings()
+	}
+	return d, nil
+}
+
+func (s *Server) postDraft(w http.ResponseWriter, r *http.Request) error {
+	var request struct {
+		Text  string          `json:"text"`
+		Edits []yamledit.Edit `json:"edits"`
+	}
+	example := `{"text": "outputs: ...", "edits": [{"path": ["outputs", "0", "order"], "value": "GRB"}]}`
+	if err := readJSON(r, maxDraftBytes, &request, example); err != nil {
+		return err
+	}
+	if len(request.Text) > config.MaxFileSize {
+		return overLimit("the configuration", config.MaxFileSize)
+	}
+	if len(request.Edits) > maxEdits {
+		return refuse(http.StatusBadRequest, "the request has %d edits; send at most %d at a time", len(request.Edits), maxEdits)
+	}
+	if err := s.parsing.take(r.Context()); err != nil {
+		return err
+	}
+	defer s.parsing.release()
+	text, err := applyEdits([]byte(request.Text), request.Edits)
+	if err != nil {
+		return refuse(http.StatusBadRequest, "%v", err)
+	}
+	d, err := newDraft(text)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, d)
+}
+
+func applyEdits(text []byte, edits []yamledit.Edit) ([]byte, error) {
+	if len(edits) == 0 {
+		return text, nil
+	}
+	doc, err := yamledit.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	if err := doc.Apply(edits...); err != nil {
+		return nil, err
+	}
+	return doc.Bytes()
+}

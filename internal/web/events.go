@@ -1,0 +1,52 @@
+package web
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+	"time"
+)
+
+const (
+	maxWatched        = 64              // outputs for one viewer; no configuration has more
+	slowViewerTimeout = 5 * time.Second // a viewer that takes longer over one event is dropped
+)
+
+// streamEvents sends status, and the pixels of each `output` in the query, until the viewer leaves.
+func (s *Server) streamEvents(w http.ResponseWriter, r *http.Request) error {
+	outputs := r.URL.Query()["output"]
+	if len(outputs) > maxWatched {
+		return refuse(http.StatusBadRequest, "the query names %d outputs; name at most %d", len(outputs), maxWatched)
+	}
+	slices.Sort(outputs)
+	v, err := s.live.join(slices.Compact(outputs))
+	if err != nil {
+		w.Header().Set("Connection", "close")
+		return err
+	}
+	defer s.live.leave(v)
+
+	w.Header().Set("Content-Type", "text/event-stream")
+	w.Header().Set("X-Accel-Buffering", "no") // else nginx holds events back
+	control := http.NewResponseController(w)
+	if r.Method == http.MethodHead {
+		return nil
+	}
+	if err := control.SetReadDeadline(time.Time{}); err != nil {
+		return err
+	}
+	for {
+		select {
+		case <-r.Context().Done():
+			return nil
+		case <-v.wake:
+		}
+		for _, e := range s.live.unseen(v) {
+			deadlineErr := control.SetWriteDeadline(time.Now().Add(slowViewerTimeout))
+			_, writeErr := w.Write(e.text)
+			if errors.Join(deadlineErr, writeErr, control.Flush()) != nil {
+				return nil // the viewer is gone, so there is nobody to tell
+			}
+		}
+	}
+}

@@ -1,0 +1,162 @@
+package web_test
+
+import (
+	"encoding/json"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"github.com/pixelbridge/pixelbridge/bridge"
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/internal/store"
+	"github.com/pixelbridge/pixelbridge/internal/web"
+)
+
+const (
+	password = "öpen sesame"
+	patience = 30 * time.Second
+
+	noInputs = `inputs:
+  sacn: {enabled: false}
+  artnet: {enabled: false}
+  ddp: {enabled: false}
+`
+	twoLEDs = `outputs:
+  - name: roof # over the door
+    device: virtual
+    chip: ws2812b
+    pixels: 2
+`
+)
+
+func TestMain(m *testing.M) {
+	// After it refuses a request unread, net/http lingers for half a second.
+	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("net/http.(*conn).closeWriteAndWait"))
+}
+
+// A site is a server on loopback with a real bridge and a real file behind it.
+type site struct {
+	*web.Server
+	t      *testing.T
+	bridge *bridge.Bridge
+	client *http.Client
+	addr   string
+	path   string
+}
+
+func freeAddress(t *testing.T) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	check(t, err)
+	check(t, listener.Close())
+	return listener.Addr().String()
+}
+
+func fileText(addr, outputs string) string {
+	return "name: porch\nhttp: {listen: \"" + addr + "\"}\n" + noInputs + outputs
+}
+
+func start(t *testing.T, outputs string) *site {
+	t.Helper()
+	s := &site{t: t, addr: freeAddress(t), path: filepath.Join(t.TempDir(), "pixelbridge.yaml")}
+	check(t, os.WriteFile(s.path, []byte(fileText(s.addr, outputs)), 0o600))
+	log := slog.New(slog.DiscardHandler)
+	files, err := store.Open(store.Options{Path: s.path, Password: password, Log: log})
+	check(t, err)
+	s.bridge = bridge.Start(files.Config(), bridge.Options{Log: log})
+	metrics := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "up 1\n") })
+	s.Server = web.New(web.Options{Bridge: s.bridge, Store: files, Metrics: metrics, Log: log})
+	files.Attach(s.bridge, func(cfg *config.Config) { s.Listen(cfg.HTTP.Listen) })
+	s.Listen([]string{s.addr})
+	s.client = &http.Client{Transport: &http.Transport{}, Timeout: patience}
+	t.Cleanup(func() {
+		s.client.CloseIdleConnections()
+		s.Close()
+		s.bridge.Close()
+	})
+	return s
+}
+
+type reply struct {
+	*http.Response
+	body string
+}
+
+// open sends a request such as "GET /", with headers as name, value, name, value.
+func (s *site) open(request, body string, headers ...string) (*http.Response, error) {
+	method, path, _ := strings.Cut(request, " ")
+	r, err := http.NewRequest(method, "http://"+s.addr+path, strings.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	for i := 0; i < len(headers); i += 2 {
+		r.Header.Set(headers[i], headers[i+1])
+	}
+	return s.client.Do(r)
+}
+
+func (s *site) do(request, body string, headers ...string) reply {
+	s.t.Helper()
+	response, err := s.open(request, body, headers...)
+	check(s.t, err)
+	text, err := io.ReadAll(response.Body)
+	check(s.t, err)
+	check(s.t, response.Body.Close())
+	return reply{response, string(text)}
+}
+
+// change is do with the password.
+func (s *site) change(request, body string, headers ...string) reply {
+	s.t.Helper()
+	return s.do(request, body, append([]string{"Authorization", "Bearer " + password}, headers...)...)
+}
+
+func (s *site) expect(r reply, status int, mentions ...string) reply {
+	s.t.Helper()
+	if r.StatusCode != status {
+		s.t.Errorf("%s %s: got %d, want %d: %.300s", r.Request.Method, r.Request.URL.Path, r.StatusCode, status, r.body)
+	}
+	for _, text := range mentions {
+		if !strings.Contains(r.body, text) {
+			s.t.Errorf("%s %s: no %q in %.600s", r.Request.Method, r.Request.URL.Path, text, r.body)
+		}
+	}
+	return r
+}
+
+func (s *site) saved() string {
+	s.t.Helper()
+	text, err := os.ReadFile(s.path)
+	check(s.t, err)
+	return string(text)
+}
+
+func decode[T any](t *testing.T, text string) (value T) {
+	t.Helper()
+	check(t, json.Unmarshal([]byte(text), &value))
+	return value
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(patience); !holds(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}

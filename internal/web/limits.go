@@ -1,0 +1,100 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	maxConnections = 256
+	maxSlotWait    = 5 * time.Second
+
+	// Left alone, the kernel would queue megabytes of old frames for a slow viewer.
+	sendBufferBytes = 64 << 10
+)
+
+// A slot is a lock that is given out in order of arrival and can be given up on.
+type slot chan struct{}
+
+func newSlot() slot { return make(slot, 1) }
+
+var errBusy = refuse(http.StatusServiceUnavailable, "the server is busy with other requests; try again in a moment")
+
+func (s slot) take(ctx context.Context) error {
+	select {
+	case s <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+	case <-time.After(maxSlotWait):
+	}
+	return errBusy
+}
+
+func (s slot) release() { <-s }
+
+// connectionLimit makes room for a new connection by cutting the stalest one.
+// Refusing the new one instead would let idle connections shut out the owner and the health check.
+type connectionLimit struct {
+	mu     sync.Mutex
+	quiet  []net.Conn // between requests or still sending headers, oldest first
+	active []net.Conn
+}
+
+func (l *connectionLimit) track(conn net.Conn, state http.ConnState) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	isThis := func(c net.Conn) bool { return c == conn }
+	l.quiet, l.active = slices.DeleteFunc(l.quiet, isThis), slices.DeleteFunc(l.active, isThis)
+	switch state {
+	case http.StateNew:
+		if tcp, ok := conn.(*net.TCPConn); ok {
+			_ = tcp.SetWriteBuffer(sendBufferBytes)
+		}
+		if len(l.quiet)+len(l.active) >= maxConnections {
+			l.cutStalest()
+		}
+		l.quiet = append(l.quiet, conn)
+	case http.StateIdle:
+		l.quiet = append(l.quiet, conn)
+	case http.StateActive:
+		l.active = append(l.active, conn)
+	}
+}
+
+func (l *connectionLimit) cutStalest() {
+	longer := &l.quiet
+	if len(l.active) > len(l.quiet) {
+		longer = &l.active
+	}
+	_ = (*longer)[0].Close()
+	*longer = slices.Delete(*longer, 0, 1)
+}
+
+// readLimited reads all of r, which the user knows as what.
+func readLimited(r io.Reader, what string, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return nil, overLimit("the request", int(tooLarge.Limit))
+	}
+	if err != nil {
+		return nil, refuse(http.StatusBadRequest, "%s did not arrive whole (%v); send it again", what, err)
+	}
+	if len(data) > limit {
+		return nil, overLimit(what, limit)
+	}
+	return data, nil
+}
+
+func overLimit(what string, limit int) error {
+	size, unit := limit>>20, "MiB"
+	if size == 0 {
+		size, unit = limit>>10, "KiB"
+	}
+	return refuse(http.StatusRequestEntityTooLarge, "%s is over the limit of %d %s; check that it is the right one", what, size, unit)
+}

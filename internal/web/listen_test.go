@@ -1,0 +1,74 @@
+package web_test
+
+import (
+	"io"
+	"net"
+	"strings"
+	"testing"
+	"time"
+)
+
+func isOpen(addr string) bool {
+	conn, err := net.Dial("tcp", addr)
+	return err == nil && conn.Close() == nil
+}
+
+func TestASaveThatMovesTheServerIsStillAnswered(t *testing.T) {
+	s := start(t, twoLEDs)
+	viewer := s.watch("")
+	old, moved := s.addr, freeAddress(t)
+	s.expect(s.change("PUT /api/v1/config", fileText(moved, twoLEDs)), 200, "warnings")
+	s.addr = moved
+	s.expect(s.do("GET /healthz", ""), 200)
+	if isOpen(old) {
+		t.Error("the old address still answers")
+	}
+	if _, err := io.Copy(io.Discard, viewer); err != nil {
+		t.Errorf("the stream on the old address did not end cleanly: %v", err)
+	}
+	s.Listen(nil)
+	if isOpen(moved) {
+		t.Error("HTTP was turned off but still answers")
+	}
+}
+
+func TestAnUnchangedAddressKeepsItsViewers(t *testing.T) {
+	s := start(t, twoLEDs)
+	viewer := s.watch("")
+	s.expect(s.change("PUT /api/v1/config", strings.Replace(s.saved(), "porch", "shed", 1)), 200)
+	awaitLine(t, viewer, `"name":"shed"`)
+}
+
+func TestATakenPortIsReportedAndRetried(t *testing.T) {
+	s := start(t, twoLEDs)
+	squatter, err := net.Listen("tcp", "127.0.0.1:0")
+	check(t, err)
+	taken := squatter.Addr().String()
+	s.Listen([]string{s.addr, taken})
+	s.expect(s.do("GET /api/v1/status", ""), 200, taken, "`http.listen`")
+	check(t, squatter.Close())
+	eventually(t, "the problem is gone", func() bool { return !strings.Contains(s.do("GET /api/v1/status", "").body, taken) })
+	s.addr = taken
+	s.expect(s.do("GET /healthz", ""), 200)
+}
+
+func TestUnfinishedRequestsAreCutAndShutNobodyOut(t *testing.T) {
+	t.Parallel()
+	s := start(t, twoLEDs)
+	var stalled []net.Conn
+	for range 300 {
+		conn, err := net.Dial("tcp", s.addr)
+		check(t, err)
+		defer func() { _ = conn.Close() }()
+		_, _ = io.WriteString(conn, "GET / HTTP/1.1\r\n")
+		stalled = append(stalled, conn)
+	}
+	s.expect(s.do("GET /healthz", ""), 200)
+	for _, conn := range stalled {
+		check(t, conn.SetReadDeadline(time.Now().Add(patience)))
+		if _, err := io.Copy(io.Discard, conn); err != nil && err.(net.Error).Timeout() {
+			t.Fatal("a request that never ends was never cut")
+		}
+	}
+	s.expect(s.do("GET /healthz", "", "X-Padding", strings.Repeat("x", 64<<10)), 431)
+}

@@ -1,0 +1,123 @@
+// Package web serves the page, the JSON API, the probes and the metrics.
+//
+// Reading is open and every change needs the password. While nobody looks, nothing here runs.
+package web
+
+import (
+	"context"
+	"io"
+	"log/slog"
+	"net/http"
+	"sync"
+
+	"github.com/pixelbridge/pixelbridge/bridge"
+	"github.com/pixelbridge/pixelbridge/internal/store"
+)
+
+// Options are the parts that a Server shows and changes.
+type Options struct {
+	Bridge  *bridge.Bridge
+	Store   *store.Store
+	Metrics http.Handler
+	Log     *slog.Logger
+}
+
+// A Server answers on the addresses last given to Listen.
+type Server struct {
+	bridge  *bridge.Bridge
+	store   *store.Store
+	log     *slog.Logger
+	handler http.Handler
+
+	running context.Context // ends at Close
+	stop    context.CancelFunc
+	tasks   sync.WaitGroup
+
+	live        *feed
+	guesses     *guessGate
+	connections connectionLimit
+	reading     slot // held while a snapshot is made, so that readers take one core at most
+	parsing     slot // held while an upload is in memory
+
+	mu       sync.Mutex
+	wanted   []string
+	serving  map[string]func() // by address: what stops it
+	retrying bool
+}
+
+// New returns a server that listens nowhere yet.
+func New(o Options) *Server {
+	s := &Server{
+		bridge:  o.Bridge,
+		store:   o.Store,
+		log:     o.Log,
+		live:    newFeed(o.Bridge),
+		guesses: newGuessGate(),
+		reading: newSlot(),
+		parsing: newSlot(),
+		serving: map[string]func(){},
+	}
+	if s.log == nil {
+		s.log = slog.New(slog.DiscardHandler)
+	}
+	s.running, s.stop = context.WithCancel(context.Background())
+	s.handler = withSafeHeaders(s.routes(o.Metrics))
+	return s
+}
+
+// Close stops listening and cuts every connection.
+func (s *Server) Close() {
+	s.mu.Lock()
+	s.stop()
+	s.mu.Unlock()
+	s.tasks.Wait()
+}
+
+func (s *Server) routes(metrics http.Handler) http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("GET /{$}", route(servePage))
+	mux.Handle("GET /static/{file}", route(servePage))
+	if metrics != nil {
+		mux.Handle("GET /metrics", metrics)
+	}
+	mux.Handle("GET /healthz", probe(s.bridge.Healthy, "the outputs have stopped ticking; restart pixelbridge"))
+	mux.Handle("GET /readyz", probe(s.bridge.Ready, "an output or input is down; /api/v1/status says why"))
+	mux.Handle("GET /api/v1/status", route(s.getStatus))
+	mux.Handle("GET /api/v1/events", route(s.streamEvents))
+	mux.Handle("GET /api/v1/chips", route(getChips))
+	mux.Handle("GET /api/v1/outputs/{name}/pixels", route(s.getPixels))
+	mux.Handle("GET /api/v1/config", route(s.getConfig))
+
+	mux.Handle("POST /api/v1/sign-in", s.guarded(signIn))
+	mux.Handle("PUT /api/v1/outputs/{name}/test", s.guarded(s.startTest))
+	mux.Handle("DELETE /api/v1/outputs/{name}/test", s.guarded(s.stopTest))
+	mux.Handle("PUT /api/v1/config", s.guarded(s.putConfig))
+	mux.Handle("POST /api/v1/config/draft", s.guarded(s.postDraft))
+	mux.Handle("POST /api/v1/config/import", s.guarded(s.postImport))
+	return mux
+}
+
+func probe(ok func() bool, trouble string) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		if !ok() {
+			http.Error(w, trouble, http.StatusServiceUnavailable)
+			return
+		}
+		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		_, _ = io.WriteString(w, "ok\n")
+	}
+}
+
+const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
+	"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+
+func withSafeHeaders(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Security-Policy", contentSecurityPolicy)
+		h.Set("X-Content-Type-Options", "nosniff")
+		h.Set("Referrer-Policy", "same-origin") // with no-referrer, browsers send "Origin: null"
+		h.Set("Cache-Control", "no-store")
+		next.ServeHTTP(w, r)
+	})
+}

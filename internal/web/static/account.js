@@ -1,0 +1,97 @@
+// The password: taken from a link or asked for, remembered, and sent with every change.
+
+import { button, el, fill, find, onClick, openSheet, toast, toastError } from "./dom.js";
+import { Refusal, errorNotices, send } from "./http.js";
+
+const storageKey = "pixelbridge.password";
+const accountButton = find("#account", HTMLButtonElement);
+let password = "";
+
+export const isSignedIn = () => password !== "";
+
+/** @param {string} value */
+function remember(value) {
+  password = value;
+  accountButton.textContent = value ? "Sign out" : "Sign in";
+  try {
+    if (value) localStorage.setItem(storageKey, value);
+    else localStorage.removeItem(storageKey);
+  } catch {
+    // With storage blocked, the password lasts as long as the page.
+  }
+}
+
+/**
+ * Basic, since a Bearer header cannot carry accents.
+ * @param {string} secret
+ * @returns {Record<string, string>}
+ */
+function authorization(secret) {
+  const bytes = new TextEncoder().encode(`:${secret}`);
+  return secret ? { Authorization: `Basic ${btoa(String.fromCharCode(...bytes))}` } : {};
+}
+
+/** @param {unknown} error */
+const isUnauthorized = (error) => error instanceof Refusal && error.status === 401;
+
+/**
+ * Sends a request that needs the password, and asks for it if the server wants another.
+ * @param {string} method
+ * @param {string} route
+ * @param {BodyInit} [body]
+ * @param {Record<string, string>} [headers]
+ */
+export async function change(method, route, body, headers) {
+  const attempt = () => send(route, { method, body, headers: { ...headers, ...authorization(password) } });
+  try {
+    return await attempt();
+  } catch (error) {
+    if (!isUnauthorized(error)) throw error;
+    remember("");
+    if (!(await ask(/** @type {Refusal} */ (error)))) throw error;
+    return attempt();
+  }
+}
+
+/** Settles once the password is known to be right. */
+export const signIn = () => change("POST", "sign-in");
+
+/**
+ * @param {Refusal} refusal says where the password is
+ * @returns {Promise<boolean>} whether the user signed in
+ */
+function ask(refusal) {
+  const { dialog, body, errors, actions } = openSheet("sign-in", "Sign in");
+  const input = el("input", { type: "password", name: "password", autocomplete: "current-password" });
+  const submit = async () => {
+    const guess = input.value.trim();
+    await send("sign-in", { method: "POST", headers: authorization(guess) });
+    remember(guess);
+    dialog.close();
+  };
+  fill(body, el("p", { class: "hint" }, refusal.message), el("label", { class: "field" }, "Password", input));
+  fill(actions, button("Sign in", { type: "submit", class: "primary" }, submit, (error) => {
+    fill(errors, ...errorNotices(error));
+    input.select();
+  }));
+  input.focus();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(isSignedIn())));
+}
+
+/** Signs in from a link that ends in #password=…, and takes the password out of the address bar. */
+export function followSignInLink() {
+  const linked = new URLSearchParams(location.hash.slice(1)).get("password");
+  if (linked === null) return;
+  history.replaceState(null, "", location.pathname + location.search);
+  remember(linked);
+  signIn().then(() => toast("Signed in on this device."), toastError);
+}
+
+export function startAccount() {
+  try {
+    remember(localStorage.getItem(storageKey) ?? "");
+  } catch {
+    remember("");
+  }
+  onClick(accountButton, () => (isSignedIn() ? remember("") : signIn()), (error) => isUnauthorized(error) || toastError(error));
+}

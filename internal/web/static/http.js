@@ -1,0 +1,41 @@
+// One request to the server, with its failures as errors fit to show.
+
+import { messageOf, notice } from "./dom.js";
+
+const timeoutMs = 20_000;
+
+export class Refusal extends Error {
+  /**
+   * @param {number} status
+   * @param {string} message
+   * @param {import("./types.js").Fault[]} faults
+   */
+  constructor(status, message, faults) {
+    super(message);
+    this.status = status;
+    this.faults = faults;
+  }
+}
+
+/**
+ * @param {string} route under api/v1; relative, so that the page works under a proxy's prefix
+ * @param {RequestInit} [init]
+ */
+export async function send(route, init = {}) {
+  const timeout = new AbortController();
+  if (!(init.body instanceof FormData)) setTimeout(() => timeout.abort(), timeoutMs);
+  const response = await fetch(`api/v1/${route}`, { signal: timeout.signal, ...init }).catch(() => {
+    throw new Error("The server does not answer. Check that it runs and that this device is on its network.");
+  });
+  if (response.ok) return response;
+  const reply = await response.json().catch(() => ({}));
+  throw new Refusal(response.status, reply.error ?? `The server answered ${response.status}.`, reply.faults ?? []);
+}
+
+/** @param {unknown} error */
+export function faultsOf(error) {
+  return error instanceof Refusal && error.faults.length > 0 ? error.faults : [{ message: messageOf(error) }];
+}
+
+/** @param {unknown} error */
+export const errorNotices = (error) => faultsOf(error).map((fault) => notice("bad", fault));

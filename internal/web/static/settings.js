@@ -1,0 +1,122 @@
+// The Settings page: the list of outputs, and the file itself with each fault at its line.
+
+/** @import { Fault, Output } from "./types.js" */
+import { isSignedIn } from "./account.js";
+import { draft, fromFlags, loadConfig, save } from "./config.js";
+import { button, el, fill, find, notice, onClick, refill, row } from "./dom.js";
+import { addOutput, editOutput } from "./editor.js";
+import { faultsOf } from "./http.js";
+import { describe } from "./words.js";
+
+const typingPauseMs = 500;
+const maxFaultsShown = 20;
+
+/** @type {Record<string, string>} */
+const sourceNotes = { flags: fromFlags, demo: "This is the demo. Saving creates pixelbridge.yaml in the folder that the server was started in." };
+
+const textarea = find("#yaml", HTMLTextAreaElement);
+const saveButton = find("#yaml-save", HTMLButtonElement);
+const revertButton = find("#yaml-revert", HTMLButtonElement);
+let loaded = { text: "", etag: "" };
+let checkTimer = 0;
+
+const isEdited = () => textarea.value !== loaded.text;
+
+/** @param {Output[]} outputs */
+export function showOutputList(outputs) {
+  refill(find("#output-list", HTMLElement), ...outputs.map((output) =>
+    row(output.name, [describe(output)], button("Edit", { "aria-label": `Edit ${output.name}` }, () => editOutput(output.name)))));
+}
+
+/** The text area is as large as its text, so that the line numbers and marks scroll with it. */
+function showText() {
+  const lines = textarea.value.split("\n");
+  textarea.rows = lines.length;
+  textarea.style.minWidth = `${lines.reduce((widest, line) => Math.max(widest, line.length), 0) + 4}ch`;
+  refill(find("#yaml-lines", HTMLElement), lines.map((_, i) => i + 1).join("\n"));
+  saveButton.disabled = revertButton.disabled = !isEdited();
+}
+
+/** @param {number} line from 1 */
+function goToLine(line) {
+  const lines = textarea.value.split("\n").slice(0, line);
+  const end = lines.join("\n").length;
+  textarea.setSelectionRange(end, end);
+  textarea.focus({ preventScroll: true });
+  document.querySelector(`#yaml-marks [data-line="${line}"]`)?.scrollIntoView({ block: "center", inline: "start" });
+}
+
+/**
+ * @param {Fault[]} faults
+ * @param {Fault[]} [warnings]
+ */
+function showFaults(faults, warnings = []) {
+  const shown = [...faults, ...warnings].slice(0, maxFaultsShown);
+  /** @param {number} i */
+  const tone = (i) => (i < faults.length ? "bad" : "warn");
+  fill(find("#yaml-marks", HTMLElement), ...shown.map(({ line }, i) => {
+    if (!line) return null;
+    const mark = el("div", { class: tone(i), "data-line": line });
+    mark.style.setProperty("--line", `${line - 1}`);
+    return mark;
+  }));
+  fill(find("#yaml-faults", HTMLElement), ...shown.map(({ line, ...fault }, i) =>
+    notice(tone(i), fault, line ? button(`Go to line ${line}`, { class: "link" }, () => goToLine(line)) : null)));
+}
+
+/** Checks while the user types. If that fails, saving will say why. */
+async function check() {
+  const text = textarea.value;
+  const checked = isSignedIn() && (await draft(text).catch(() => null));
+  if (checked && text === textarea.value) showFaults(checked.faults, checked.warnings);
+}
+
+/**
+ * Shows the running configuration, unless that would throw away typing.
+ * @returns {Promise<string>} where it came from: file, demo or flags
+ */
+export async function refreshSettings() {
+  const config = await loadConfig();
+  const note = find("#source-note", HTMLElement);
+  note.textContent = sourceNotes[config.source] ?? "";
+  note.hidden = !note.textContent;
+  if (!isEdited() && config.etag !== loaded.etag) {
+    textarea.value = config.text;
+    loaded = { text: textarea.value, etag: config.etag };
+    showText();
+    showFaults([]);
+  }
+  return config.source;
+}
+
+async function saveText() {
+  const text = textarea.value;
+  clearTimeout(checkTimer);
+  await save(text, loaded.etag);
+  loaded = { ...loaded, text };
+  showText();
+}
+
+function revert() {
+  textarea.value = loaded.text;
+  showText();
+  showFaults([]);
+  return refreshSettings();
+}
+
+export function startSettings() {
+  onClick(find("#add-output", HTMLElement), addOutput);
+  onClick(saveButton, saveText, (error) => showFaults(faultsOf(error)));
+  onClick(revertButton, revert);
+  textarea.addEventListener("input", () => {
+    showText();
+    clearTimeout(checkTimer);
+    checkTimer = setTimeout(check, typingPauseMs);
+  });
+  textarea.addEventListener("keydown", (event) => {
+    if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    saveButton.click();
+  });
+  addEventListener("beforeunload", (event) => isEdited() && event.preventDefault());
+}
