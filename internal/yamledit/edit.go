@@ -50,11 +50,15 @@ func (d *Document) apply(e Edit) error {
 	return d.checkSize()
 }
 
-// Copy replaces a top-level key with that of another document, comments included.
+// Copy replaces a top-level list with that of another document, comments included.
+// The comment that opens the other document comes along, above the first item.
 func (d *Document) Copy(from *Document, key string) error {
 	taken, err := from.take(Path{key})
 	if err != nil || taken.value == nil {
 		return err
+	}
+	if items := taken.value.Content; len(items) > 0 {
+		items[0].HeadComment = joinComments(from.file.HeadComment, items[0].HeadComment)
 	}
 	walk(taken.value, func(n *yaml.Node) { n.Line += len(d.lines) })
 	d.lines = append(d.lines, from.lines...)

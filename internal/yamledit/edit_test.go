@@ -130,11 +130,11 @@ func TestOtherWaysToWriteAFile(t *testing.T) {
 
 func TestCopyBringsComments(t *testing.T) {
 	doc := parse(t, "name: porch # mine\n\noutputs:\n  - chip: old # gone\n")
-	if err := doc.Copy(parse(t, "name: show\noutputs:\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"), "outputs"); err != nil {
+	if err := doc.Copy(parse(t, "# A show.\n\nname: show\noutputs:\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"), "outputs"); err != nil {
 		t.Fatal(err)
 	}
 	got, err := doc.Bytes()
-	if want := "name: porch # mine\n\noutputs:\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"; err != nil || string(got) != want {
+	if want := "name: porch # mine\n\noutputs:\n  # A show.\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"; err != nil || string(got) != want {
 		t.Errorf("got %v and\n%s\nwant\n%s", err, got, want)
 	}
 }

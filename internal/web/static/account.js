@@ -1,6 +1,6 @@
 // The password: taken from a link or asked for, remembered, and sent with every change.
 
-import { button, el, fill, find, onClick, openSheet, toast, toastError } from "./dom.js";
+import { button, el, fill, find, notice, onClick, openSheet, toast, toastError } from "./dom.js";
 import { Refusal, errorNotices, send } from "./http.js";
 
 const storageKey = "pixelbridge.password";
@@ -61,7 +61,7 @@ export const signIn = () => change("POST", "sign-in");
  * @returns {Promise<boolean>} whether the user signed in
  */
 function ask(refusal) {
-  const { dialog, body, errors, actions } = openSheet("sign-in", "Sign in");
+  const { dialog, body, actions } = openSheet("sign-in", "Sign in");
   const input = el("input", { type: "password", name: "password", autocomplete: "current-password" });
   const submit = async () => {
     const guess = input.value.trim();
@@ -69,9 +69,10 @@ function ask(refusal) {
     remember(guess);
     dialog.close();
   };
-  fill(body, el("p", { class: "hint" }, refusal.message), el("label", { class: "field" }, "Password", input));
+  const hint = el("div", { role: "alert" }, notice("warn", refusal));
+  fill(body, hint, el("label", { class: "field" }, "Password", input));
   fill(actions, button("Sign in", { type: "submit", class: "primary" }, submit, (error) => {
-    fill(errors, ...errorNotices(error));
+    fill(hint, ...errorNotices(error));
     input.select();
   }));
   input.focus();

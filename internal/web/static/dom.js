@@ -1,5 +1,7 @@
 // Building the page. Text only ever enters it as text nodes, never as markup.
 
+import { sentence } from "./words.js";
+
 /** @typedef {Node | string | false | null | undefined} Child */
 
 /**
@@ -124,18 +126,14 @@ export const pill = (tone, text) => el("span", { class: `pill ${tone}` }, text);
  * @param {Child} [extra]
  */
 export function notice(tone, { message, fix }, extra) {
-  return el("div", { class: `notice ${tone}` },
-    el("p", {}, ...prose(message)), fix && el("p", { class: "fix" }, ...prose(fix)), extra);
+  return el("div", { class: `notice ${tone}` }, el("p", {}, ...prose(message)), fix && el("p", {}, ...prose(fix)), extra);
 }
 
 /**
- * Makes a sentence of a message, with its `quoted` parts as code.
+ * Sets the `quoted` parts of a message as code.
  * @param {string} text
  */
-function prose(text) {
-  const sentence = text.replace(/^[a-z](?=[a-z]*[ ,])/, (letter) => letter.toUpperCase());
-  return sentence.split(/`([^`]+)`/).map((part, i) => (i % 2 ? el("code", {}, part) : part));
-}
+const prose = (text) => text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? el("code", {}, part) : part));
 
 let toastTimer = 0;
 
@@ -152,7 +150,7 @@ export function toast(message, tone = "good") {
 }
 
 /** @param {unknown} error */
-export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+export const messageOf = (error) => sentence(error instanceof Error ? error.message : String(error));
 
 /** @param {unknown} error */
 export const toastError = (error) => toast(messageOf(error), "bad");

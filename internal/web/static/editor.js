@@ -167,7 +167,7 @@ async function newOutput(title, replacesFirst) {
   const others = replacesFirst ? [] : listOf(file.settings, "outputs");
   let name = "strip";
   for (let n = 2; others.some((output) => output.name === name); n++) name = `strip-${n}`;
-  const device = spiBuses.find((bus) => !others.some((output) => (output.device ?? spiBuses[0]) === bus)) ?? "virtual";
+  const device = others.some((output) => (output.device ?? spiBuses[0]) === spiBuses[0]) ? "virtual" : spiBuses[0];
   const path = ["outputs", `${others.length}`];
   const values = Object.entries({ name, device, chip: others[others.length - 1]?.chip ?? "ws2812b", pixels: 50 });
   const added = await draft(file.text, [{ path, value: {} }, ...values.map(([key, value]) => ({ path: [...path, key], value }))]);

@@ -1,7 +1,6 @@
 // The live stream. It is read with fetch, since EventSource tells neither why it failed nor that it has gone silent.
 
 /** @import { Pixels, Status } from "./types.js" */
-import { messageOf } from "./dom.js";
 import { Refusal, send } from "./http.js";
 
 const silenceMs = 8000;
@@ -39,7 +38,7 @@ export class Stream {
     while (!wanted.aborted) {
       const error = await this.read(wanted).catch((failure) => failure);
       if (wanted.aborted) return;
-      this.listener.lost(error instanceof Refusal ? messageOf(error) : "");
+      this.listener.lost(error instanceof Refusal ? error.message : "");
       await new Promise((resolve) => setTimeout(resolve, retryMs));
     }
   }

@@ -13,7 +13,7 @@ import { el } from "./dom.js";
  * @property {boolean} [wide]
  */
 
-export const spiBuses = ["0.0", "1.0", "3.0", "4.0", "5.0", "6.0"].map((bus) => `/dev/spidev${bus}`);
+export const spiBuses = ["0.0", "1.0", "2.0", "3.0", "4.0", "5.0", "6.0"].map((bus) => `/dev/spidev${bus}`);
 
 /**
  * @param {import("./types.js").Chip[]} chips
@@ -22,7 +22,7 @@ export const spiBuses = ["0.0", "1.0", "3.0", "4.0", "5.0", "6.0"].map((bus) => 
 export const stripFields = (chips) => [
   { key: "name", label: "Name", kind: "text" },
   { key: "chip", label: "Chip", kind: "choice", options: chips.map((chip) => chip.name) },
-  { key: "device", label: "Device", kind: "text", usual: spiBuses[0], options: [...spiBuses, "virtual"], wide: true,
+  { key: "device", label: "Device", kind: "choice", usual: spiBuses[0], options: [...spiBuses, "virtual"], wide: true,
     hint: "On a Raspberry Pi, /dev/spidev0.0 is data on pin 19 and clock on pin 23. “virtual” lights only this page." },
 ];
 

@@ -1,6 +1,8 @@
 // One request to the server, with its failures as errors fit to show.
 
+/** @import { Fault } from "./types.js" */
 import { messageOf, notice } from "./dom.js";
+import { sentence } from "./words.js";
 
 const timeoutMs = 20_000;
 
@@ -8,7 +10,7 @@ export class Refusal extends Error {
   /**
    * @param {number} status
    * @param {string} message
-   * @param {import("./types.js").Fault[]} faults
+   * @param {Fault[]} faults
    */
   constructor(status, message, faults) {
     super(message);
@@ -37,5 +39,12 @@ export function faultsOf(error) {
   return error instanceof Refusal && error.faults.length > 0 ? error.faults : [{ message: messageOf(error) }];
 }
 
+/**
+ * @param {"bad" | "warn"} tone
+ * @param {Fault} fault
+ * @param {Node | null} [extra]
+ */
+export const faultNotice = (tone, { message, fix = "" }, extra) => notice(tone, { message: sentence(message), fix: sentence(fix) }, extra);
+
 /** @param {unknown} error */
-export const errorNotices = (error) => faultsOf(error).map((fault) => notice("bad", fault));
+export const errorNotices = (error) => faultsOf(error).map((fault) => faultNotice("bad", fault));

@@ -1,11 +1,11 @@
 // The Import page: choose the files, pick the controller, review, apply.
 
-/** @import { Controller, Draft, Imported } from "./types.js" */
+/** @import { Controller, Draft, Imported, Status } from "./types.js" */
 import { change, signIn } from "./account.js";
 import { listOf, loadChips, save } from "./config.js";
-import { button, el, fill, find, notice, row } from "./dom.js";
+import { button, el, fill, find, row } from "./dom.js";
 import { asText, fieldInput, spiBuses } from "./fields.js";
-import { errorNotices } from "./http.js";
+import { errorNotices, faultNotice, send } from "./http.js";
 import { count } from "./words.js";
 
 const maxFileMiB = 64;
@@ -67,17 +67,20 @@ function controllerChoice(controllers) {
     ...[...usable, ...controllers.filter((controller) => controller.refusal)].map((c) => el("label", { class: "option" },
       el("input", { type: "radio", name: "controller", value: c.name, checked: c === likely, disabled: c.refusal !== "" }),
       el("span", {}, el("strong", {}, c.name),
-        el("small", {}, [c.address, c.protocol, count(c.ports, "port"), count(c.channels, "channel")].filter(Boolean).join(" · ")),
+        el("small", {}, [c.address, c.protocol, count(c.ports, "port")].filter(Boolean).join(" · ")),
         c.refusal && el("small", {}, `Cannot be imported: ${c.refusal}`)))));
 }
 
 /** @param {Controller[]} controllers none for QLC+ */
 async function showOptions(controllers) {
   const chips = (await loadChips()).map((chip) => chip.name);
+  /** @type {Status} */
+  const status = await (await send("status")).json();
+  const busesInUse = status.outputs?.map((output) => output.device).filter((device) => device !== "virtual");
   const chip = fieldInput({ key: "chip", label: "Chip", kind: "choice", usual: "as the file says", options: chips, wide: true,
     hint: "xLights calls most chips ws2811, and QLC+ names none." }, "");
   const devices = fieldInput({ key: "devices", label: "SPI buses", kind: "text", usual: spiBuses[0], wide: true,
-    hint: "One for each port or panel, with commas between. Those left over light only this page." }, "");
+    hint: "One for each port or panel, with commas between. Those left over light only this page." }, busesInUse);
   const review = async () => {
     const options = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value)]));
     const { draft, warnings, etag = "" } = await upload(options);
@@ -93,13 +96,16 @@ async function showOptions(controllers) {
   fill(optionsPanel, form);
 }
 
+/** @param {string} warning as written for the command line */
+const withoutFlags = (warning) => ({ message: warning.replaceAll("with --devices", "under SPI buses").replaceAll("with --chip", "under Chip") });
+
 /**
  * @param {Draft} draft
  * @param {string[]} warnings
  * @param {string} etag
  */
 function showReview(draft, warnings, etag) {
-  const errors = el("div", { class: "stack", role: "alert" }, ...draft.faults.map((fault) => notice("bad", fault)));
+  const errors = el("div", { class: "stack", role: "alert" }, ...draft.faults.map((fault) => faultNotice("bad", fault)));
   const outputs = listOf(draft.settings, "outputs").map((output) => {
     const segments = listOf(output, "segments");
     const pixels = segments.reduce((sum, segment) => sum + Number(segment.pixels), 0);
@@ -118,7 +124,7 @@ function showReview(draft, warnings, etag) {
   fill(reviewPanel, el("section", { class: "card" }, heading,
     el("p", { class: "hint" }, "These take the place of the present outputs. The name, the network settings and each bus’s current limit stay."),
     el("ul", { class: "rows" }, ...outputs),
-    ...[...warnings.map((message) => ({ message })), ...draft.warnings].map((warning) => notice("warn", warning)),
+    ...[...warnings.map(withoutFlags), ...draft.warnings].map((warning) => faultNotice("warn", warning)),
     el("details", { class: "fold" }, el("summary", {}, "The whole file"), el("pre", { class: "code", tabindex: 0 }, draft.text)),
     errors,
     el("div", { class: "actions" },

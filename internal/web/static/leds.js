@@ -5,12 +5,13 @@
 import { el } from "./dom.js";
 
 const maxPanels = 12; // more segments than this are drawn as one run
+const stripCell = 17; // CSS pixels for an LED
 const largestCell = 26;
 const smallestDot = 5; // below this many device pixels a cell is a plain square
-const unlit = [30, 34, 45];
+const unlit = 30; // the grey of a dark LED
 
 // An LED's light is linear in its level; a screen's is not.
-const toScreen = Uint8Array.from({ length: 256 }, (_, level) => Math.round(255 * (level / 255) ** (1 / 2.2)));
+const toScreen = Uint8Array.from({ length: 256 }, (_, level) => Math.round(unlit + (255 - unlit) * (level / 255) ** (1 / 2.2)));
 
 /**
  * @typedef {object} Grid
@@ -22,17 +23,20 @@ const toScreen = Uint8Array.from({ length: 256 }, (_, level) => Math.round(255 *
  */
 
 /**
+ * How many LEDs of a strip go in a row: a multiple of ten, to count by, that keeps the picture wider than tall.
+ * @param {number} leds
+ * @param {number} width in CSS pixels
+ */
+const stripColumns = (leds, width) => 10 * Math.max(1, Math.round(Math.max(width / stripCell, Math.sqrt(3 * leds)) / 10));
+
+/**
  * A strip, in wire order, wrapped like text.
  * @param {number} firstLED
  * @param {number} leds
- * @param {number} width in CSS pixels
+ * @param {number} columns
  * @returns {Grid}
  */
-function stripGrid(firstLED, leds, width) {
-  const cell = Math.min(20, Math.sqrt((width * 200) / leds));
-  const fitting = Math.max(10, Math.round(width / cell / 10) * 10); // tens, to count by
-  return { columns: fitting, rows: Math.ceil(leds / fitting), firstLED, leds, cellOf: (led) => led };
-}
+const stripGrid = (firstLED, leds, columns) => ({ columns, rows: Math.ceil(leds / columns), firstLED, leds, cellOf: (led) => led });
 
 /**
  * A matrix, with its zigzag undone so that the picture reads as it was sent.
@@ -86,7 +90,7 @@ class Panel {
     this.large = sized(el("canvas", { class: "dots" }), columns * cell, rows * cell);
     this.large.imageSmoothingEnabled = false;
     this.mask = cell >= smallestDot ? this.large.createPattern(dotTile(cell), "repeat") : null;
-    this.element = el("div", { class: "panel" }, this.small.canvas, this.large.canvas);
+    this.element = el("div", { class: "panel" }, this.mask && this.small.canvas, this.large.canvas);
     this.element.style.width = `${Math.max(columns * cssCell, 2)}px`;
     this.element.style.height = `${Math.max(rows * cssCell, 2)}px`;
     this.element.style.setProperty("--cell", `${cssCell}px`);
@@ -105,7 +109,6 @@ class Panel {
       let white = 0;
       for (let c = 3; c < channels; c++) white += levels[from + c] ?? 0;
       for (let c = 0; c < 3; c++) data[to + c] = toScreen[Math.min(255, (levels[from + c] ?? 0) + white)];
-      if (data[to] + data[to + 1] + data[to + 2] === 0) data.set(unlit, to);
       data[to + 3] = 255;
     }
     this.small.putImageData(this.image, 0, 0);
@@ -140,11 +143,12 @@ export class Stage {
     if (width === 0 || width === this.width) return;
     this.width = width;
     const { segments, leds } = this.output;
+    const columns = stripColumns(leds, width);
     const parts = segments.length > maxPanels
-      ? [{ name: "", grid: stripGrid(0, leds, width) }]
+      ? [{ name: "", grid: stripGrid(0, leds, columns) }]
       : segments.map((segment, i) => ({
         name: segments.length > 1 && (segment.name || `segment ${i + 1}`),
-        grid: segment.zigzag > 1 ? matrixGrid(segment) : stripGrid(segment.first_led, segment.leds, width),
+        grid: segment.zigzag > 1 ? matrixGrid(segment) : stripGrid(segment.first_led, segment.leds, columns),
       }));
     this.panels = parts.map(({ grid }) => new Panel(grid, width));
     this.element.replaceChildren(...parts.map(({ name }, i) => el("figure", {}, name && el("figcaption", {}, name), this.panels[i].element)));

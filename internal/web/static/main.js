@@ -52,7 +52,7 @@ async function showStatus(status) {
 /** @param {string} reason */
 function showLost(reason) {
   showConnection("bad", "Not connected");
-  refill(offline, `Not connected${reason && `: ${reason}`}. What you see is old. Trying again…`);
+  refill(offline, `Not connected${reason && `: ${reason}`}. Trying again…`);
 }
 
 function showPage() {

@@ -14,7 +14,7 @@ const scrollSettleMs = 100;
 /** @param {Output} output */
 function state(output) {
   if (!output.up) return pill("bad", "Down");
-  if (output.showing === "test") return pill("test", "Testing");
+  if (output.test) return pill("test", "Testing");
   return output.showing === "input" ? pill("good", "Receiving") : pill("idle", "No sender");
 }
 
@@ -28,10 +28,10 @@ const figure = (label, value, tone) => el("div", { class: tone }, el("dt", {}, l
 /** @param {Output} output */
 function figures({ fps, amps, max_amps, limited, segments }) {
   const orders = new Set(segments.map((segment) => segment.order));
-  const current = `${amps.toFixed(amps < 10 ? 2 : 1)} A`;
+  const current = `${amps < 100 ? amps.toFixed(amps < 10 ? 2 : 1) : Math.round(amps)} A`;
   return [
     figure("Frame rate", `${Math.round(fps)} fps`),
-    limited ? figure(`Held to ${max_amps} A`, current, "warn") : figure(max_amps ? `Of ${max_amps} A` : "Current", current),
+    limited ? figure(`Held to ${max_amps} A`, current, "warn") : figure(max_amps ? `Limit ${max_amps} A` : "Current", current),
     figure("Order", orders.size === 1 ? segments[0].order : "mixed"),
   ];
 }
@@ -70,15 +70,15 @@ class Card {
       toggle.setAttribute("aria-expanded", String(!this.tests.element.toggleAttribute("hidden")));
     });
     this.element = el("article", { class: "card output", "data-output": output.name },
-      el("header", {}, el("div", {}, el("h2", {}, output.name), el("small", {}, describe(output))), this.state),
+      el("header", {}, el("h2", {}, output.name), this.state, el("small", {}, describe(output))),
       this.stage.element,
+      this.figures,
       el("div", { class: "actions" },
         toggle,
         button("Colour order", { "data-action": "order" }, () => findColourOrder(output)),
-        button("Edit", { "data-action": "edit" }, () => editOutput(output.name)),
-        this.stop),
+        button("Edit", { "data-action": "edit" }, () => editOutput(output.name))),
       this.tests.element,
-      this.figures,
+      this.stop,
       addresses(output.segments, artNetOffset));
   }
 

@@ -3,9 +3,9 @@
 /** @import { Fault, Output } from "./types.js" */
 import { isSignedIn } from "./account.js";
 import { draft, fromFlags, loadConfig, save } from "./config.js";
-import { button, el, fill, find, notice, onClick, refill, row } from "./dom.js";
+import { button, el, fill, find, onClick, refill, row } from "./dom.js";
 import { addOutput, editOutput } from "./editor.js";
-import { faultsOf } from "./http.js";
+import { faultNotice, faultsOf } from "./http.js";
 import { describe } from "./words.js";
 
 const typingPauseMs = 500;
@@ -61,7 +61,7 @@ function showFaults(faults, warnings = []) {
     return mark;
   }));
   fill(find("#yaml-faults", HTMLElement), ...shown.map(({ line, ...fault }, i) =>
-    notice(tone(i), fault, line ? button(`Go to line ${line}`, { class: "link" }, () => goToLine(line)) : null)));
+    faultNotice(tone(i), fault, line ? button(`Go to line ${line}`, { class: "link" }, () => goToLine(line)) : null)));
 }
 
 /** Checks while the user types. If that fails, saving will say why. */

@@ -34,6 +34,12 @@ export function universeList(numbers) {
   return `${numbers.length === 1 ? "universe" : "universes"} ${shown}${runs.length > 8 ? ", …" : ""}`;
 }
 
+/**
+ * Errors and faults come in lower case. A first word that is a key or a name, as in "gamma:", stays so.
+ * @param {string} text
+ */
+export const sentence = (text) => text.replace(/^[a-z](?=[a-z]*[ ,])/, (letter) => letter.toUpperCase());
+
 /** @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 60) return `${Math.ceil(seconds)} s`;
