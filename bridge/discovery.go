@@ -1,0 +1,139 @@
+package bridge
+
+import (
+	"context"
+	"encoding/json"
+	"net"
+	"net/netip"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/pixelbridge/pixelbridge/bridge/internal/listener"
+	"github.com/pixelbridge/pixelbridge/universe/artnet"
+	"github.com/pixelbridge/pixelbridge/universe/ddp"
+)
+
+// product is the vendor and the model in configs/pixelbridge.xcontroller, which xLights matches them to.
+const product = "pixelbridge"
+
+// A question is an ArtPoll or a DDP query.
+type question struct {
+	socket *listener.Socket
+	origin listener.Packet // its Data is stale
+	artnet artnet.Packet
+	ddp    ddp.Packet
+}
+
+// A responder answers discovery, away from the frame path. One small poll can
+// draw 255 replies, so it bounds the rate for each asker and for all together.
+type responder struct {
+	bridge    *Bridge
+	questions chan question
+	all       *rate.Limiter
+	askers    [64]*rate.Limiter // by the low bits of the address
+	replies   int
+}
+
+func newResponder(b *Bridge) *responder {
+	const burst = 12 // xLights asks from several sockets at once
+	r := &responder{bridge: b, questions: make(chan question, 3*burst), all: rate.NewLimiter(10, 3*burst)}
+	for i := range r.askers {
+		r.askers[i] = rate.NewLimiter(3, burst)
+	}
+	return r
+}
+
+func (r *responder) ask(q question, now time.Time) {
+	asker := r.askers[int(q.origin.From.Addr().As4()[3])%len(r.askers)]
+	if asker.AllowN(now, 1) && r.all.AllowN(now, 1) {
+		select {
+		case r.questions <- q:
+		default:
+		}
+	}
+}
+
+func (r *responder) run(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case q := <-r.questions:
+			if q.ddp.Query {
+				r.answerDDP(q)
+			} else {
+				r.answerArtNet(q)
+			}
+		}
+	}
+}
+
+// answerArtNet sends a reply for each universe, in order, since xLights takes only consecutive ones.
+// A reply that cannot be sent is let go: controllers poll again every few seconds.
+func (r *responder) answerArtNet(q question) {
+	cfg := r.bridge.currentConfig()
+	reply := artnet.PollReply{IP: listener.LocalAddr(q.origin), ShortName: cfg.Name, LongName: cfg.Name + " (" + product + ")", LTP: rules(cfg.Inputs).LTP}
+	mac, _ := describeLink(q.origin)
+	copy(reply.MAC[:], mac)
+	for _, u := range r.bridge.universes(time.Now()) {
+		address := u.Number - cfg.Inputs.ArtNet.Offset
+		if address < 0 || address > artnet.MaxPortAddress {
+			continue
+		}
+		if reply.BindIndex++; reply.BindIndex == 0 { // one byte, so the first 255 only
+			return
+		}
+		reply.PortAddress = uint16(address)
+		if q.artnet.Targeted && (reply.PortAddress < q.artnet.Bottom || reply.PortAddress > q.artnet.Top) {
+			continue
+		}
+		r.replies++
+		reply.Count, reply.Active, reply.Merging = r.replies, len(u.Senders) > 0, len(winners(u)) > 1
+		data := reply.Append(nil)
+		_ = q.socket.Reply(q.origin, artnet.Port, data)
+		if own := q.origin.From.Port(); own != artnet.Port {
+			_ = q.socket.Reply(q.origin, own, data)
+		}
+		if reply.BindIndex%32 == 0 {
+			time.Sleep(2 * time.Millisecond) // or the poller's buffer may overflow
+		}
+	}
+}
+
+// answerDDP leaves `ports` out of the config reply: with it, xLights makes a controller of 0 channels.
+func (r *responder) answerDDP(q question) {
+	mac, mask := describeLink(q.origin)
+	var body map[string]any
+	switch q.ddp.ID {
+	case ddp.IDStatus:
+		body = map[string]any{"status": map[string]any{
+			"man": product, "mod": product, "ver": r.bridge.options.Version, "mac": mac.String(), "push": true, "ntp": false,
+		}}
+	case ddp.IDConfig:
+		body = map[string]any{"config": map[string]any{"ip": listener.LocalAddr(q.origin), "nm": mask}}
+	}
+	reply := ddp.Packet{Reply: true, Push: true, ID: q.ddp.ID}
+	if text, err := json.Marshal(body); err == nil && body != nil && q.ddp.Offset < uint32(len(text)) {
+		// xLights reads a C string, from a buffer that may hold an older packet.
+		reply.Offset, reply.Data = q.ddp.Offset, append(text[q.ddp.Offset:], 0)
+	}
+	_ = q.socket.Reply(q.origin, q.origin.From.Port(), reply.Append(nil))
+}
+
+// describeLink returns the hardware address and the netmask of the interface that p came by, or zeros.
+func describeLink(p listener.Packet) (mac net.HardwareAddr, mask netip.Addr) {
+	mac, mask = make(net.HardwareAddr, 6), netip.IPv4Unspecified()
+	link, err := net.InterfaceByIndex(p.Interface)
+	if err != nil {
+		return mac, mask
+	}
+	copy(mac, link.HardwareAddr)
+	addresses, _ := link.Addrs()
+	for _, a := range addresses {
+		if n, ok := a.(*net.IPNet); ok && n.IP.Equal(p.Local.AsSlice()) {
+			mask, _ = netip.AddrFromSlice(n.Mask[len(n.Mask)-net.IPv4len:])
+		}
+	}
+	return mac, mask
+}

@@ -1,0 +1,95 @@
+// Package listener owns the UDP sockets: batch reads, replies and multicast groups.
+package listener
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+	"syscall"
+	"time"
+)
+
+// WantedBuffer holds a burst of the most universes that a configuration may
+// have, at the 4 KiB a packet that some network drivers charge.
+const WantedBuffer = 4 << 20
+
+// maxDatagram fits a DDP block in a jumbo frame.
+const maxDatagram = 9216
+
+// A Packet is one datagram. Data is only valid during the call that it is passed to.
+type Packet struct {
+	Data      []byte
+	From      netip.AddrPort
+	Interface int        // its index, or 0 where the system does not tell
+	Local     netip.Addr // this host's address on that interface, if the system tells
+}
+
+// A Handler takes what a Socket reads.
+type Handler interface {
+	Packets(batch []Packet, now time.Time)
+	// Drained says that all which arrived before asOf has been passed on. It
+	// returns when to call it again if nothing comes, or the zero time.
+	Drained(asOf time.Time) (next time.Time)
+}
+
+// A Socket listens on one port of every IPv4 address, which it must do to hear broadcasts.
+type Socket struct {
+	conn *net.UDPConn
+	raw  syscall.RawConn
+}
+
+// Open binds the port. A shared port can also be bound by a desk on the same
+// host. It is IPv4 alone, since a dual-stack socket would lose unicast to QLC+'s.
+func Open(port int, shared bool) (*Socket, error) {
+	lc := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error {
+		return control(raw, func(fd uintptr) error { return prepare(fd, shared) })
+	}}
+	conn, err := lc.ListenPacket(context.Background(), "udp4", fmt.Sprintf(":%d", port))
+	if err != nil {
+		return nil, err
+	}
+	s := &Socket{conn: conn.(*net.UDPConn)}
+	if s.raw, err = s.conn.SyscallConn(); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return s, nil
+}
+
+func control(raw syscall.RawConn, use func(fd uintptr) error) error {
+	var inner error
+	err := raw.Control(func(fd uintptr) { inner = use(fd) })
+	return errors.Join(err, inner)
+}
+
+// Serve passes packets to h until the socket is closed or fails.
+func (s *Socket) Serve(h Handler) error {
+	read := s.reader(h)
+	for {
+		switch err := read(); {
+		case errors.Is(err, net.ErrClosed):
+			return nil
+		case err != nil && !errors.Is(err, os.ErrDeadlineExceeded):
+			return err
+		}
+	}
+}
+
+// Close ends Serve.
+func (s *Socket) Close() error { return s.conn.Close() }
+
+// LocalAddr returns this host's address as the sender of p would reach it.
+func LocalAddr(p Packet) netip.Addr {
+	if p.Local.IsValid() {
+		return p.Local
+	}
+	// Connecting a UDP socket only asks for the route; nothing is sent.
+	conn, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(p.From))
+	if err != nil {
+		return netip.IPv4Unspecified()
+	}
+	defer func() { _ = conn.Close() }()
+	return conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap()
+}

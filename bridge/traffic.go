@@ -1,0 +1,211 @@
+package bridge
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/listener"
+	"github.com/pixelbridge/pixelbridge/universe"
+)
+
+// A trafficProblem comes from what senders do, so there is a bound on each kind.
+type trafficProblem struct {
+	Problem
+	kind string
+}
+
+// A scene is what an explanation may draw on.
+type scene struct {
+	config    *config.Config
+	universes []universe.Info
+}
+
+// explanations put the verdicts that are worth telling into a user's words.
+var explanations = [verdicts]func(seen, scene) (message, fix string){
+	universe.Unmapped: explainUnmapped,
+	universe.StuckSequence: func(s seen, _ scene) (string, string) {
+		return fmt.Sprintf("sends %s with a sequence number that never moves, so its packets are dropped as repeats", s.what()),
+			"Have the sender count its packets up, or update it. In Art-Net, a sequence of 0 turns the check off."
+	},
+	universe.TooManySenders: func(s seen, _ scene) (string, string) {
+		return fmt.Sprintf("is not heard on %s, because 8 other senders were there first", s.what()), "Stop some of the others, or raise this sender's priority."
+	},
+	universe.Preview: func(s seen, _ scene) (string, string) {
+		return fmt.Sprintf("marks %s as preview data, which is never shown", s.what()), "If it should light the strip, turn off preview or blind mode in the sender."
+	},
+	malformed: func(s seen, _ scene) (string, string) {
+		return fmt.Sprintf("sends packets to the %s port that are not valid %[1]s", protocolTitles[s.protocol]), "Check the sender's protocol and port."
+	},
+	otherInterface: func(s seen, _ scene) (string, string) {
+		return fmt.Sprintf("sends %s by a network interface that is not in `inputs.interfaces`", protocolTitles[s.protocol]), "If it should be heard, add that interface to the list."
+	},
+}
+
+func (b *Bridge) trafficProblems(universes []universe.Info, now time.Time) []trafficProblem {
+	var problems []trafficProblem
+	add := func(kind, message, fix string) {
+		problems = append(problems, trafficProblem{Problem{Message: message + ".", Fix: fix}, kind})
+	}
+	b.mu.Lock()
+	sc, sightings := scene{b.config, universes}, b.sightings.all()
+	for _, in := range b.inputs {
+		if now.Sub(in.overflowAt) < 2*sightingAge {
+			add("overflow", fmt.Sprintf("The kernel dropped %s packets, because its receive buffer of %d bytes was full", protocolTitles[in.protocol], in.buffer),
+				fmt.Sprintf("Send this host only the universes that it uses, or fewer frames. If the buffer is under %d, run `sudo sysctl -w net.core.rmem_max=%[1]d` and restart.", listener.WantedBuffer))
+		}
+	}
+	b.mu.Unlock()
+
+	for _, s := range sightings {
+		message, fix := explanations[s.verdict](s, sc)
+		add(fmt.Sprint("verdict ", s.verdict), sc.who(s)+" "+message, fix)
+	}
+	for _, rule := range senderRules {
+		// Universes with the same senders make one problem.
+		var texts []string
+		where := map[string][]int{}
+		for _, u := range universes {
+			if text := rule.find(u, sc); text != "" && (where[text] != nil || len(texts) < maxPerKind) {
+				if where[text] == nil {
+					texts = append(texts, text)
+				}
+				where[text] = append(where[text], u.Number)
+			}
+		}
+		for _, text := range texts {
+			add(rule.fix, "On "+universeList(where[text])+", "+text, rule.fix)
+		}
+	}
+	return problems
+}
+
+var senderRules = []struct {
+	find func(universe.Info, scene) string
+	fix  string
+}{
+	{explainRivals, "If that is not meant, stop one sender. To keep one as a backup, give it a lower priority."},
+	{
+		about(func(s universe.SenderInfo) bool { return s.Overruns }, "has levels in channels 511-512, which are ignored, as the pixels here use 510 a universe"),
+		"If pixels are shifted or have wrong colours, set the sender to 510 channels a universe, or set `universe_size: 512` here.",
+	},
+	{
+		about(func(s universe.SenderInfo) bool { return s.Frozen }, "has stopped sending sync, and `strict_sync` holds its frames back"),
+		"Turn its sync on again, or set `inputs.sacn.strict_sync: false`.",
+	},
+}
+
+func about(applies func(universe.SenderInfo) bool, text string) func(universe.Info, scene) string {
+	return func(u universe.Info, _ scene) string {
+		if i := slices.IndexFunc(u.Senders, applies); i >= 0 {
+			return title(u.Senders[i]) + " " + text
+		}
+		return ""
+	}
+}
+
+func explainRivals(u universe.Info, sc scene) string {
+	if len(u.Senders) < 2 {
+		return ""
+	}
+	var all []string
+	for _, s := range u.Senders {
+		all = append(all, fmt.Sprintf("%s (%s, priority %d)", title(s), protocolTitles[s.Protocol], s.Priority))
+	}
+	slices.Sort(all)
+	count, outcome := "two", "Their levels are merged ("+strings.ToUpper(sc.config.Inputs.Merge)+"), which can flicker"
+	if len(all) > 2 {
+		count = fmt.Sprint(len(all))
+	}
+	if won := winners(u); len(won) == 1 {
+		outcome = "Only " + title(won[0]) + " is shown"
+	}
+	return fmt.Sprintf("there are %s senders: %s. %s", count, strings.Join(all, " and "), outcome)
+}
+
+func explainUnmapped(s seen, sc scene) (message, fix string) {
+	message = fmt.Sprintf("sends %s, which no output uses", s.what())
+	if s.protocol == universe.DDP {
+		if s.lowest > 0 && !slices.ContainsFunc(sc.universes, s.reaches) {
+			return message, fmt.Sprintf("In xLights, untick Keep Channel Numbers for this controller. Or set `ddp_channel: %d` on the first segment here.", s.lowest+1)
+		}
+		return message, "Match the sender's number of channels to what `pixelbridge check` prints, or add the pixels here."
+	}
+	var used []int
+	for _, u := range sc.universes {
+		used = append(used, u.Number)
+	}
+	if s.protocol == universe.ArtNet {
+		offset := sc.config.Inputs.ArtNet.Offset
+		const offByOne = "Art-Net is probably off by one: QLC+ and others count its universes from 0. Set `inputs.artnet.offset: %d`, or start the sender at universe %d."
+		switch first := used[0] - offset; {
+		case slices.Contains(s.universes, first-1):
+			return message, fmt.Sprintf(offByOne, offset+1, first)
+		case slices.Contains(s.universes, used[len(used)-1]-offset+1) && !s.reaches(sc.universes[0]):
+			return message, fmt.Sprintf(offByOne, offset-1, first)
+		}
+		for i := range used {
+			used[i] -= offset
+		}
+	}
+	return message, fmt.Sprintf("If it is meant for this node, send to %s, or set an output's `universe` to match.", universeList(used))
+}
+
+// reaches reports whether the sender also has a stream to u.
+func (s seen) reaches(u universe.Info) bool { return slices.ContainsFunc(u.Senders, s.is) }
+
+func (s seen) is(sender universe.SenderInfo) bool {
+	return sender.Protocol == s.protocol && sender.Addr == s.from
+}
+
+func (s seen) what() string {
+	switch {
+	case s.protocol != universe.DDP:
+		return protocolTitles[s.protocol] + " " + universeList(s.universes)
+	case s.lowest == s.highest:
+		return fmt.Sprintf("DDP offset %d", s.lowest)
+	}
+	return fmt.Sprintf("DDP offsets %d to %d", s.lowest, s.highest)
+}
+
+func (sc scene) who(s seen) string {
+	for _, u := range sc.universes {
+		if i := slices.IndexFunc(u.Senders, s.is); i >= 0 {
+			return title(u.Senders[i])
+		}
+	}
+	return s.from.String()
+}
+
+func title(s universe.SenderInfo) string {
+	if s.Name == "" {
+		return s.Addr.String()
+	}
+	return fmt.Sprintf("%q at %s", s.Name, s.Addr)
+}
+
+// universeList writes sorted numbers as "universes 1-3, 7".
+func universeList(numbers []int) string {
+	if len(numbers) == 1 {
+		return fmt.Sprint("universe ", numbers[0])
+	}
+	const mostRuns = 8
+	var runs []string
+	for len(numbers) > 0 && len(runs) < mostRuns {
+		n := 1
+		for n < len(numbers) && numbers[n] == numbers[0]+n {
+			n++
+		}
+		run := fmt.Sprint(numbers[0])
+		if n > 1 {
+			run += fmt.Sprint("-", numbers[n-1])
+		}
+		runs, numbers = append(runs, run), numbers[n:]
+	}
+	if len(numbers) > 0 {
+		runs = append(runs, fmt.Sprintf("and %d more", len(numbers)))
+	}
+	return "universes " + strings.Join(runs, ", ")
+}

@@ -1,0 +1,36 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/pixelbridge/pixelbridge/internal/doctor"
+	"github.com/pixelbridge/pixelbridge/internal/store"
+)
+
+type doctorCmd struct{ configFlag }
+
+func (c *doctorCmd) Run() error {
+	loaded, err := store.Load(c.Config)
+	if err != nil {
+		return badInput(err)
+	}
+	warnOf(loaded)
+	faults := 0
+	for _, f := range (doctor.Host{FS: os.DirFS("/")}).Check(loaded.Config) {
+		mark := "unknown"
+		if !f.Unseen {
+			mark = "PROBLEM"
+			faults++
+		}
+		fmt.Printf("%s  %s\n", mark, f.Message)
+		if f.Fix != "" {
+			fmt.Printf("    fix  %s\n", f.Fix)
+		}
+	}
+	if faults > 0 {
+		return fmt.Errorf("problems found: %d; apply the fixes above, and run doctor again", faults)
+	}
+	fmt.Println("No fault found in what can be seen from here.")
+	return nil
+}

@@ -1,0 +1,61 @@
+// Pixelbridge is a network pixel server: it takes sACN, Art-Net and DDP, and
+// drives LED strips from a Raspberry Pi's SPI buses.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+)
+
+type commands struct {
+	Run         runCmd         `cmd:"" default:"withargs" help:"Run the server. This is the default."`
+	Check       checkCmd       `cmd:"" help:"Check a configuration, and print what to type into the sender."`
+	Doctor      doctorCmd      `cmd:"" help:"Check this host against the configuration, and print each fix."`
+	Send        sendCmd        `cmd:"" help:"Send a test pattern."`
+	Chips       chipsCmd       `cmd:"" help:"List the LED chips."`
+	Healthcheck healthcheckCmd `cmd:"" help:"Ask the server on this host whether it is healthy."`
+	Version     versionCmd     `cmd:"" help:"Print the version."`
+}
+
+// configFlag is shared by the commands that read the configuration.
+type configFlag struct {
+	Config string `short:"c" placeholder:"FILE" help:"The configuration file. Default: ./pixelbridge.yaml, else /etc/pixelbridge/pixelbridge.yaml, else the demo."`
+}
+
+func main() {
+	parser := kong.Must(&commands{},
+		kong.Name("pixelbridge"),
+		kong.Description("Takes sACN, Art-Net and DDP, and drives LED strips from SPI."),
+		kong.DefaultEnvars("PIXELBRIDGE"),
+	)
+	ctx, err := parser.Parse(os.Args[1:])
+	if err != nil {
+		err = badInput(fmt.Errorf("%w; see `pixelbridge --help`", err))
+	} else {
+		err = ctx.Run()
+	}
+	if err == nil {
+		return
+	}
+	if faults, ok := errors.AsType[config.Faults](err); ok {
+		fmt.Fprintln(os.Stderr, faults) // each starts with its file and line, for editors to follow
+	} else {
+		fmt.Fprintln(os.Stderr, "pixelbridge:", err)
+	}
+	if errors.As(err, new(inputError)) {
+		os.Exit(2)
+	}
+	os.Exit(1)
+}
+
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// badInput marks an error as bad usage or a bad file, for exit status 2.
+func badInput(err error) error { return inputError{err} }

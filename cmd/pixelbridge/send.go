@@ -1,0 +1,121 @@
+package main
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"net"
+	"os"
+	"os/signal"
+	"slices"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/internal/pattern"
+	"github.com/pixelbridge/pixelbridge/universe/artnet"
+	"github.com/pixelbridge/pixelbridge/universe/ddp"
+	"github.com/pixelbridge/pixelbridge/universe/sacn"
+)
+
+type sendCmd struct {
+	To         string  `default:"127.0.0.1" placeholder:"HOST[:PORT]" help:"Where to send. Default: 127.0.0.1."`
+	Protocol   string  `default:"sacn" enum:"sacn,artnet,ddp" help:"sacn, artnet or ddp."`
+	Brightness float64 `default:"25" help:"Percent. Full white can overload a power supply."`
+	Pixels     int     `default:"340" help:"How many RGB pixels, at 170 a universe."`
+	Universe   int     `default:"1" help:"The first universe."`
+	Seconds    float64 `help:"Stop after this long. Default: at Ctrl-C."`
+	Pattern    string  `arg:"" env:"-" help:"rainbow, chase, rgb, count, identify, or a colour such as '#ff8000'."`
+
+	cid [16]byte
+}
+
+const (
+	sendFPS      = 40
+	sendChannels = 510 // in a universe
+)
+
+// Validate is called by kong.
+func (c *sendCmd) Validate() error {
+	first, last := 1, 63999
+	if c.Protocol == "artnet" {
+		first, last = 0, artnet.MaxPortAddress
+	}
+	switch highest := last - (3*c.Pixels-1)/sendChannels; {
+	case c.Pixels < 1 || c.Pixels > 1024*sendChannels/3:
+		return fmt.Errorf("--pixels %d is out of range: use 1 to %d", c.Pixels, 1024*sendChannels/3)
+	case c.Universe < first || c.Universe > highest:
+		return fmt.Errorf("--universe %d is out of range: use %d to %d", c.Universe, first, highest)
+	case c.Brightness < 0 || c.Brightness > 100:
+		return fmt.Errorf("--brightness %v is out of range: use 0 to 100", c.Brightness)
+	case c.Seconds < 0:
+		return fmt.Errorf("--seconds %v is out of range: use more than 0", c.Seconds)
+	}
+	return nil
+}
+
+func (c *sendCmd) Run() error {
+	p, err := pattern.Parse(c.Pattern)
+	if err != nil {
+		return badInput(err)
+	}
+	to, err := c.destination()
+	if err != nil {
+		return badInput(fmt.Errorf("--to %q: %w; give an IPv4 address or a host name", c.To, err))
+	}
+	conn, err := net.ListenUDP("udp4", nil) // not connected, so a node that restarts does not end the run
+	if err != nil {
+		return err
+	}
+	defer func() { _ = conn.Close() }()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	_, _ = rand.Read(c.cid[:])
+	fmt.Fprintf(os.Stderr, "Sending %s on %d pixels to %s by %s. Ctrl-C stops it.\n", p.Name, c.Pixels, to, c.Protocol)
+
+	pixels, began, ticks := make([]byte, 3*c.Pixels), time.Now(), time.Tick(time.Second/sendFPS)
+	for frame, farewells := 0, 0; farewells < 3; frame++ { // E1.31 asks for three
+		if ctx.Err() != nil || frame > 0 && c.Seconds > 0 && time.Since(began).Seconds() >= c.Seconds {
+			farewells++
+		}
+		p.Draw(pixels, time.Since(began))
+		for i, level := range pixels {
+			pixels[i] = byte(float64(level)*c.Brightness/100 + 0.5)
+		}
+		for _, packet := range c.packets(pixels, frame, farewells > 0) {
+			if _, err := conn.WriteToUDP(packet, to); err != nil {
+				return fmt.Errorf("%w; check --to and the network", err)
+			}
+		}
+		<-ticks
+	}
+	return nil
+}
+
+func (c *sendCmd) destination() (*net.UDPAddr, error) {
+	if _, _, err := net.SplitHostPort(c.To); err == nil {
+		return net.ResolveUDPAddr("udp4", c.To)
+	}
+	port := map[string]int{"sacn": sacn.Port, "artnet": artnet.Port, "ddp": ddp.Port}[c.Protocol]
+	return net.ResolveUDPAddr("udp4", net.JoinHostPort(c.To, strconv.Itoa(port)))
+}
+
+func (c *sendCmd) packets(pixels []byte, frame int, ending bool) (packets [][]byte) {
+	size := sendChannels
+	if c.Protocol == "ddp" {
+		size = ddp.MaxData
+	}
+	for data := range slices.Chunk(pixels, size) {
+		var packet interface{ Append([]byte) []byte }
+		switch offset, universe := len(packets)*size, uint16(c.Universe+len(packets)); c.Protocol {
+		case "sacn":
+			packet = &sacn.Packet{CID: c.cid, Name: []byte("pixelbridge send"), Priority: 100, Sequence: uint8(frame), Terminated: ending, Universe: universe, Slots: data}
+		case "artnet":
+			packet = &artnet.Packet{Op: artnet.OpDmx, Sequence: uint8(frame%255 + 1), PortAddress: universe, Slots: data}
+		default:
+			packet = &ddp.Packet{ID: ddp.IDDisplay, Sequence: uint8(frame%15 + 1), Offset: uint32(offset), Data: data, Push: offset+len(data) == len(pixels)}
+		}
+		packets = append(packets, packet.Append(nil))
+	}
+	return packets
+}

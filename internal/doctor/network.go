@@ -1,0 +1,154 @@
+package doctor
+
+import (
+	"fmt"
+	"io/fs"
+	"net"
+	"net/netip"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pixelbridge/pixelbridge/bridge"
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+)
+
+// takenPorts tries each port.
+func (h Host) takenPorts(cfg *config.Config) []Finding {
+	var findings []Finding
+	in, running := cfg.Inputs, false
+	for _, p := range []bridge.InputStatus{
+		{Protocol: "sacn", Enabled: in.SACN.Enabled, Port: in.SACN.Port},
+		{Protocol: "artnet", Enabled: in.ArtNet.Enabled, Port: in.ArtNet.Port},
+		{Protocol: "ddp", Enabled: in.DDP.Enabled, Port: in.DDP.Port},
+	} {
+		if !p.Enabled {
+			continue
+		}
+		conn, err := net.ListenUDP("udp4", &net.UDPAddr{Port: p.Port})
+		if err == nil {
+			_ = conn.Close()
+			continue
+		}
+		switch owner := h.owner(h.udpSockets(p.Port, "/proc/net/udp", "/proc/net/udp6")); {
+		case owner == "pixelbridge":
+			running = true
+		case owner == "qlcplus" && p.Protocol == "artnet": // the two can share it
+		case owner == "":
+			findings = append(findings, portInUse(p, fmt.Sprintf("cannot be opened (%v). If pixelbridge is already running, that is why", err)))
+		default:
+			findings = append(findings, portInUse(p, fmt.Sprintf("is in use by %q", owner)))
+		}
+	}
+	if running {
+		return append(findings, unseen("A running pixelbridge has the ports, so they are not checked. Its page lists its problems.", ""))
+	}
+	for _, address := range cfg.HTTP.Listen {
+		if l, err := net.Listen("tcp", address); err == nil {
+			_ = l.Close()
+		} else {
+			findings = append(findings, fault("", fmt.Sprintf("The HTTP address %s is in use or not allowed: %v.", address, err),
+				"Stop the program that has it (`sudo ss -ltnp` names it), or set `http: {listen: \":8081\"}` in the configuration file."))
+		}
+	}
+	return findings
+}
+
+// sharedPorts finds another IPv4 socket beside ours. Both hear multicast and broadcast, but only one gets unicast.
+func (h Host) sharedPorts(inputs []bridge.InputStatus) []Finding {
+	var findings []Finding
+	for _, in := range inputs {
+		if in.Up && len(h.udpSockets(in.Port, "/proc/net/udp")) > 1 {
+			findings = append(findings, portInUse(in, "is also in use by another program, which may take the unicast packets"))
+		}
+	}
+	return findings
+}
+
+func portInUse(in bridge.InputStatus, what string) Finding {
+	return fault("", fmt.Sprintf("UDP port %d (%s) %s.", in.Port, in.Protocol, what),
+		fmt.Sprintf("Stop the other program (`sudo ss -lunp sport = %d` names it), or set `inputs: {%s: {enabled: false}}` in the configuration file.", in.Port, in.Protocol))
+}
+
+// udpSockets lists the inodes of the sockets that are bound to port on every address.
+func (h Host) udpSockets(port int, tables ...string) []string {
+	const localAddress, inode = 1, 9 // columns
+	var inodes []string
+	suffix := fmt.Sprintf(":%04X", port)
+	for _, table := range tables {
+		text, _ := h.read(table)
+		for line := range strings.Lines(text) {
+			if f := strings.Fields(line); len(f) > inode && strings.TrimLeft(f[localAddress], "0") == suffix {
+				inodes = append(inodes, f[inode])
+			}
+		}
+	}
+	return inodes
+}
+
+// owner names a program that has one of the sockets, or returns "" if this user cannot see any.
+func (h Host) owner(inodes []string) string {
+	descriptors, _ := fs.Glob(h.FS, "proc/[0-9]*/fd/*")
+	for _, fd := range descriptors {
+		target, _ := fs.ReadLink(h.FS, fd)
+		if inode, ok := strings.CutPrefix(target, "socket:["); ok && slices.Contains(inodes, strings.TrimSuffix(inode, "]")) {
+			name, _ := h.read(path.Join(fd, "../../comm"))
+			return name
+		}
+	}
+	return ""
+}
+
+// bufferLimit is the most that a socket gets without privileges, or 0 if that cannot be seen.
+func (h Host) bufferLimit() int {
+	text, _ := h.read("/proc/sys/net/core/rmem_max")
+	limit, _ := strconv.ParseInt(text, 10, 64)
+	return 2 * int(min(limit, 1<<29)) // the kernel doubles what it is asked for
+}
+
+func smallBuffer(cfg *config.Config, buffer int) []Finding {
+	const perPacket = 2304 // what a network card's driver may charge
+	universes := map[int]bool{}
+	for _, o := range cfg.Outputs {
+		for _, u := range o.Universes() {
+			universes[u] = true
+		}
+	}
+	switch need := len(universes) * perPacket; {
+	case buffer == 0:
+		return []Finding{unseen("Cannot see net.core.rmem_max from here, so the receive buffer is not checked.", "")}
+	case buffer < need:
+		return []Finding{fault("", fmt.Sprintf("The receive buffer is %d bytes, but a burst of %d universes can take %d, so packets may be dropped.", buffer, len(universes), need),
+			"On the host, put the line net.core.rmem_max=4194304 in /etc/sysctl.d/90-pixelbridge.conf, run `sudo sysctl --system`, and restart pixelbridge.")}
+	}
+	return nil
+}
+
+// enginePools are where Docker and Podman take the addresses of their own networks from.
+var enginePools = []netip.Prefix{netip.MustParsePrefix("172.16.0.0/12"), netip.MustParsePrefix("10.88.0.0/15"), netip.MustParsePrefix("10.0.2.0/24")}
+
+func (h Host) containerNetwork() []Finding {
+	if !h.has("/.dockerenv") && !h.has("/run/.containerenv") {
+		return nil
+	}
+	if cards, _ := fs.Glob(h.FS, "sys/class/net/*/device"); len(cards) > 0 {
+		return nil // only the host's own network has real cards
+	}
+	addresses, _ := net.InterfaceAddrs()
+	pooled := false
+	for _, a := range addresses {
+		p, err := netip.ParsePrefix(a.String())
+		if err != nil || !p.Addr().Is4() || p.Addr().IsLoopback() {
+			continue
+		}
+		if pooled = slices.ContainsFunc(enginePools, func(pool netip.Prefix) bool { return pool.Contains(p.Addr()) }); !pooled {
+			break
+		}
+	}
+	if !pooled {
+		return []Finding{unseen("Cannot see whether this container is on the host's network. On a bridge network, multicast and broadcast do not arrive.", "")}
+	}
+	return []Finding{fault("", "This container seems to be on a bridge network, where multicast sACN, Art-Net broadcast and discovery do not work.",
+		"Add the line `network_mode: host` to the service in compose.yaml, or --network host to `docker run`.")}
+}

@@ -1,0 +1,84 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/internal/textfile"
+)
+
+// Reasons for Save to refuse a sound configuration.
+var (
+	ErrFromFlags    = errors.New("this run was set up by flags, so it cannot save; put the configuration in a file and start with --config FILE")
+	ErrStale        = errors.New("the configuration has changed since it was read; read it again, and redo the change")
+	ErrPasswordFile = errors.New("`password_file` cannot be changed over HTTP; edit the file on the host, and reload")
+)
+
+// Save checks text, writes it, keeps the version before beside it, and then
+// applies it. After an error, the running and the saved configuration are as they were.
+// ifMatch, unless empty, is an If-Match header that must hold the tag from Text.
+func (s *Store) Save(text []byte, ifMatch string) (*config.Config, error) {
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	old := s.loaded()
+	if old.Source.Kind == Flags {
+		return nil, ErrFromFlags
+	}
+	path := old.Source.Path
+	onDisk, readErr := textfile.Read(path, config.MaxFileSize)
+	if ifMatch != "" && ifMatch != "*" {
+		if !strings.Contains(ifMatch, strings.Trim(tag(old.text), `"`)) {
+			return nil, ErrStale
+		}
+		if readErr == nil && !bytes.Equal(onDisk, old.text) {
+			return nil, fmt.Errorf("%s was edited on the host, so reload it first (SIGHUP): %w", path, ErrStale)
+		}
+	}
+	next, err := parse(Source{File, path}, text)
+	if err != nil {
+		return nil, err
+	}
+	if next.Config.HTTP.PasswordFile != old.Config.HTTP.PasswordFile {
+		return nil, ErrPasswordFile
+	}
+	if err := replace(path, text, onDisk, readErr); err != nil {
+		return nil, fmt.Errorf("%s could not be saved, and nothing has changed: %w; free some space, or let this user write to the file and its folder", path, err)
+	}
+	s.bridge.Apply(next.Config)
+	s.adopt(next, s.keep(s.secret(), path))
+	s.options.Log.Info("Saved and applied the configuration.", "file", path)
+	return next.Config, nil
+}
+
+// replace writes text to path, and what was there to path.bak.
+func replace(path string, text, previous []byte, readErr error) error {
+	if errors.Is(readErr, fs.ErrNotExist) {
+		return writeAtomically(path, text, 0o644)
+	} else if readErr != nil {
+		return readErr
+	}
+	if bytes.Equal(text, previous) { // so that the copy stays the version before
+		return nil
+	}
+	target, err := filepath.EvalSymlinks(path) // a link stays a link
+	if err != nil {
+		return err
+	}
+	info, err := os.Stat(target)
+	if err != nil {
+		return err
+	}
+	if info.Mode()&0o222 == 0 { // a rename would go round its owner's wish
+		return errors.New("the file is read-only")
+	}
+	if err := writeAtomically(target+".bak", previous, info.Mode().Perm()); err != nil {
+		return err
+	}
+	return writeAtomically(target, text, info.Mode().Perm())
+}
