@@ -17,6 +17,7 @@ type commands struct {
 	Check       checkCmd       `cmd:"" help:"Check a configuration, and print what to type into the sender."`
 	Doctor      doctorCmd      `cmd:"" help:"Check this host against the configuration, and print each fix."`
 	Send        sendCmd        `cmd:"" help:"Send a test pattern."`
+	Import      importCmd      `cmd:"" help:"Write a configuration from an xLights show or a QLC+ workspace."`
 	Chips       chipsCmd       `cmd:"" help:"List the LED chips."`
 	Healthcheck healthcheckCmd `cmd:"" help:"Ask the server on this host whether it is healthy."`
 	Version     versionCmd     `cmd:"" help:"Print the version."`

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -122,7 +123,8 @@ func (c *Config) Write(devices []string) (yaml []byte, warnings []string, err er
 		}
 	}
 	if _, err := config.Parse("import", b.Bytes()); err != nil {
-		return nil, nil, fmt.Errorf("the imported configuration would not load: %w", err)
+		// Not wrapped: the faults point at lines of a file that the user never gets.
+		return nil, nil, errors.New("the imported configuration would not load: " + err.Error())
 	}
 	return b.Bytes(), c.warnings, nil
 }
