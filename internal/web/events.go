@@ -32,9 +32,6 @@ func (s *Server) streamEvents(w http.ResponseWriter, r *http.Request) error {
 	if r.Method == http.MethodHead {
 		return nil
 	}
-	if err := control.SetReadDeadline(time.Time{}); err != nil {
-		return err
-	}
 	for {
 		select {
 		case <-r.Context().Done():

@@ -37,10 +37,17 @@ export class Stream {
   async follow(wanted) {
     while (!wanted.aborted) {
       const error = await this.read(wanted).catch((failure) => failure);
+      if (error instanceof Refusal) await this.poll();
       if (wanted.aborted) return;
       this.listener.lost(error instanceof Refusal ? error.message : "");
       await new Promise((resolve) => setTimeout(resolve, retryMs));
     }
+  }
+
+  /** With every viewer's place taken, status can still be asked for, so the controls keep working. */
+  async poll() {
+    const status = await send("status").then((response) => response.json()).catch(() => null);
+    if (status) this.listener.status(status);
   }
 
   /** @param {AbortSignal} wanted */
