@@ -1,0 +1,100 @@
+# promtool test rules configs/prometheus/alerts_test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 5s
+
+tests:
+  - name: a node that stays away, but not a restart or another job
+    interval: 5s
+    input_series:
+      - {series: 'up{job="pixelbridge", instance="gone"}', values: 1 0x20}
+      - {series: 'up{job="pixelbridge", instance="restarted"}', values: 1x5 0 0 1x20}
+      - {series: 'up{job="other", instance="printer"}', values: 0x20}
+    alert_rule_test:
+      - alertname: PixelbridgeUnreachable
+        eval_time: 35s
+        exp_alerts:
+          - exp_labels: {severity: critical, job: pixelbridge, instance: gone}
+            exp_annotations: {summary: "gone does not answer. Check its power, its network and its log."}
+
+  - name: an output that stays down, but not one failed write
+    interval: 5s
+    input_series:
+      - {series: 'pixelbridge_output_up{instance="pi", output="roof"}', values: 1 0 0 1}
+      - {series: 'pixelbridge_output_up{instance="pi", output="tree"}', values: 1 1 0 1}
+    alert_rule_test:
+      - alertname: PixelbridgeOutputDown
+        eval_time: 10s
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: pi, output: roof}
+            exp_annotations: {summary: "Output roof of pi is down. The node's page gives the fix."}
+      - {alertname: PixelbridgeOutputDown, eval_time: 15s}
+
+  - name: a port that stays taken
+    interval: 5s
+    input_series:
+      - {series: 'pixelbridge_input_up{instance="pi", protocol="artnet"}', values: 0x10}
+      - {series: 'pixelbridge_input_up{instance="pi", protocol="sacn"}', values: 1x10}
+    alert_rule_test:
+      - {alertname: PixelbridgeInputDown, eval_time: 25s}
+      - alertname: PixelbridgeInputDown
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: pi, protocol: artnet}
+            exp_annotations: {summary: "pi cannot open its artnet port. Stop the program that has it."}
+
+  - name: a lost sender, for five minutes, but not an unused universe or a backup taking over
+    interval: 5s
+    input_series:
+      - {series: 'pixelbridge_universe_senders{instance="pi", universe="1"}', values: 1x12 0x100}
+      - {series: 'pixelbridge_universe_senders{instance="pi", universe="2"}', values: 1x12 0x100}
+      - {series: 'pixelbridge_universe_senders{instance="pi", universe="3"}', values: 0x113}
+      - {series: 'pixelbridge_universe_senders{instance="pi", universe="4"}', values: 2x12 1x100}
+    alert_rule_test:
+      - {alertname: PixelbridgeSenderLost, eval_time: 75s}
+      - alertname: PixelbridgeSenderLost
+        eval_time: 80s
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: pi}
+            exp_annotations: {summary: "pi lost the sender of 2 of its universes. Unless the show is over, check the desk."}
+      - {alertname: PixelbridgeSenderLost, eval_time: 6m10s}
+
+  - name: steady drops, but not one burst
+    interval: 5s
+    input_series:
+      - {series: 'pixelbridge_packets_dropped_total{instance="pi", protocol="sacn", reason="overflow"}', values: 0+1x40}
+      - {series: 'pixelbridge_packets_dropped_total{instance="pi", protocol="ddp", reason="malformed"}', values: 0x20 500x20}
+    alert_rule_test:
+      - alertname: PixelbridgePacketsDropped
+        eval_time: 2m10s
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: pi, protocol: sacn, reason: overflow}
+            exp_annotations: {summary: "pi keeps dropping sacn packets: overflow."}
+
+  - name: one tick in ten late, but not one in three hundred
+    interval: 5s
+    input_series:
+      - {series: 'pixelbridge_output_tick_lateness_seconds_bucket{instance="pi", output="roof", le="0.005"}', values: 0+270x40}
+      - {series: 'pixelbridge_output_tick_lateness_seconds_bucket{instance="pi", output="roof", le="0.01"}', values: 0+300x40}
+      - {series: 'pixelbridge_output_tick_lateness_seconds_bucket{instance="pi", output="roof", le="+Inf"}', values: 0+300x40}
+      - {series: 'pixelbridge_output_tick_lateness_seconds_bucket{instance="pi", output="tree", le="0.005"}', values: 0+299x40}
+      - {series: 'pixelbridge_output_tick_lateness_seconds_bucket{instance="pi", output="tree", le="0.01"}', values: 0+300x40}
+      - {series: 'pixelbridge_output_tick_lateness_seconds_bucket{instance="pi", output="tree", le="+Inf"}', values: 0+300x40}
+    alert_rule_test:
+      - {alertname: PixelbridgeTicksLate, eval_time: 1m}
+      - alertname: PixelbridgeTicksLate
+        eval_time: 2m10s
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: pi, output: roof}
+            exp_annotations: {summary: "Output roof of pi ticks late. Lower its fps, or the node's load."}
+
+  - name: a failed reload, until a good one
+    interval: 5s
+    input_series:
+      - {series: 'pixelbridge_config_last_reload_successful{instance="pi"}', values: 1 0 1}
+    alert_rule_test:
+      - alertname: PixelbridgeReloadFailed
+        eval_time: 5s
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: pi}
+            exp_annotations: {summary: "pi refused its file, and will not start with it. Run pixelbridge check there."}
+      - {alertname: PixelbridgeReloadFailed, eval_time: 10s}
