@@ -37,7 +37,7 @@ async function refreshConfig() {
 async function showStatus(status) {
   const isFirst = !isConnected;
   const problems = status.problems ?? [];
-  showConnection(problems.length ? "warn" : "good", problems.length ? count(problems.length, "problem") : "All is well");
+  showConnection(problems.length ? "warn" : "good", problems.length ? count(problems.length, "problem") : "No problems");
   document.title = `${status.name} · pixelbridge`;
   refill(find("#name", HTMLElement), status.name);
   refill(find("#about", HTMLElement), `pixelbridge ${status.version} · up ${duration(status.uptime_seconds)}`);

@@ -31,7 +31,7 @@ function figures({ fps, amps, max_amps, limited, segments }) {
   const current = `${amps < 100 ? amps.toFixed(amps < 10 ? 2 : 1) : Math.round(amps)} A`;
   return [
     figure("Frame rate", `${Math.round(fps)} fps`),
-    limited ? figure(`Held to ${max_amps} A`, current, "warn") : figure(max_amps ? `Limit ${max_amps} A` : "Current", current),
+    limited ? figure(`Held to ${max_amps} A`, current, "warn") : figure(max_amps ? `Current (max ${max_amps})` : "Current", current),
     figure("Order", orders.size === 1 ? segments[0].order : "mixed"),
   ];
 }
@@ -42,7 +42,7 @@ function figures({ fps, amps, max_amps, limited, segments }) {
  */
 function addresses(segments, artNetOffset) {
   const isSplit = segments.length > 1;
-  const heads = [...(isSplit ? ["Segment"] : []), "Universe", "Start", "Channels", "DDP start"];
+  const heads = [...(isSplit ? ["Segment"] : []), "Universe", "Start ch.", "Channels", "DDP ch."];
   const rows = segments.map((s, i) => el("tr", {},
     isSplit && el("th", { scope: "row" }, s.name || `${i + 1}`),
     ...[span(s.universe, s.last_universe), s.channel, s.channels, s.ddp_channel].map((value) => el("td", {}, `${value}`))));
@@ -68,6 +68,7 @@ class Card {
     this.stop = button("Stop test", { class: "primary", "data-action": "stop" }, () => stopTest(output.name));
     const toggle = button("Test", { "aria-expanded": "false", "data-action": "test" }, () => {
       toggle.setAttribute("aria-expanded", String(!this.tests.element.toggleAttribute("hidden")));
+      this.tests.element.scrollIntoView({ block: "nearest" });
     });
     this.element = el("article", { class: "card output", "data-output": output.name },
       el("header", {}, el("h2", {}, output.name), this.state, el("small", {}, describe(output))),

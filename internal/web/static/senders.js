@@ -35,7 +35,7 @@ function senderRow({ sender, universes, won, shared, rate }) {
   const winsSome = won.length > 0 && won.length < universes.length;
   return row(sender.name || sender.address, [
     [protocolName(sender.protocol), sender.name && sender.address, `priority ${sender.priority}`].filter(Boolean).join(" · "),
-    [universeList(universes), `${Math.round(rate)} packets/s`, sender.syncing && "synced"].filter(Boolean).join(" · "),
+    [universeList(universes), `${Math.round(rate)} Hz`, sender.syncing && "synced"].filter(Boolean).join(" · "),
     winsSome && `wins only ${universeList(won)}`,
   ], won.length === 0 ? pill("idle", "Outranked") : pill("good", shared ? "Merged" : "Winning"));
 }
