@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
 	"github.com/pixelbridge/pixelbridge/internal/web"
 )
 
@@ -72,7 +73,7 @@ func TestSignInLink(t *testing.T) {
 	}
 	for _, wildcard := range []string{":8080", "0.0.0.0:8080", "[::]:8080"} {
 		link, err := url.Parse(web.SignInLink(wildcard, "x"))
-		check(t, err)
+		testkit.Check(t, err)
 		if host := link.Hostname(); host == "" || host == "0.0.0.0" || host == "::" || link.Port() != "8080" {
 			t.Errorf("%s: a phone cannot open %s", wildcard, link)
 		}

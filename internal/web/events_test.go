@@ -8,6 +8,8 @@ import (
 	"runtime/pprof"
 	"strings"
 	"testing"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
 type stream struct {
@@ -18,7 +20,7 @@ type stream struct {
 func (s *site) watch(query string) stream {
 	s.t.Helper()
 	response, err := s.open("GET /api/v1/events"+query, "")
-	check(s.t, err)
+	testkit.Check(s.t, err)
 	s.t.Cleanup(func() { _ = response.Body.Close() })
 	if got := response.Header.Get("Content-Type"); got != "text/event-stream" {
 		s.t.Fatalf("got %s, %s", response.Status, got)
@@ -57,9 +59,9 @@ func TestViewersShareOneFeedThatEndsWithTheLast(t *testing.T) {
 	if n := goroutinesIn("(*feed).run"); n != 1 {
 		t.Errorf("%d feeds run for two viewers", n)
 	}
-	check(t, early.Close())
-	check(t, late.Close())
-	eventually(t, "the feed stops", func() bool { return goroutinesIn("(*feed).run") == 0 })
+	testkit.Check(t, early.Close())
+	testkit.Check(t, late.Close())
+	testkit.Eventually(t, "the feed stops", true, func() bool { return goroutinesIn("(*feed).run") == 0 })
 }
 
 func TestViewersAreCapped(t *testing.T) {
@@ -71,19 +73,19 @@ func TestViewersAreCapped(t *testing.T) {
 	s.expect(s.do("GET /api/v1/events", ""), 503, "32 viewers")
 	s.expect(s.do("GET /api/v1/events?"+strings.Repeat("output=a&", 65), ""), 400, "at most 64")
 	s.expect(s.do("GET /api/v1/status", ""), 200)
-	check(t, first.Close())
-	eventually(t, "there is room again", func() bool { return s.do("HEAD /api/v1/events", "").StatusCode == 200 })
+	testkit.Check(t, first.Close())
+	testkit.Eventually(t, "there is room again", true, func() bool { return s.do("HEAD /api/v1/events", "").StatusCode == 200 })
 }
 
 func TestAViewerThatDoesNotReadIsDroppedAndHoldsUpNobody(t *testing.T) {
 	s := start(t, "outputs:\n  - {name: roof, device: virtual, chip: apa102, pixels: 3000, group: 20, fps: 2}\n")
 	s.change("PUT"+testRoute, `{"pattern": "rainbow"}`)
 	stuck, err := net.Dial("tcp", s.addr)
-	check(t, err)
+	testkit.Check(t, err)
 	defer func() { _ = stuck.Close() }()
 	_, err = io.WriteString(stuck, "GET /api/v1/events?output=roof HTTP/1.1\r\nHost: test\r\n\r\n")
-	check(t, err)
-	eventually(t, "the viewer is served", func() bool { return goroutinesIn("(*Server).streamEvents") == 1 })
+	testkit.Check(t, err)
+	testkit.Eventually(t, "the viewer is served", true, func() bool { return goroutinesIn("(*Server).streamEvents") == 1 })
 	reader := s.watch("?output=roof")
 	for goroutinesIn("(*Server).streamEvents") == 2 {
 		awaitLine(t, reader, "event: pixels")

@@ -17,6 +17,7 @@ import (
 	"github.com/pixelbridge/pixelbridge/bridge"
 	"github.com/pixelbridge/pixelbridge/bridge/config"
 	"github.com/pixelbridge/pixelbridge/internal/store"
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
 	"github.com/pixelbridge/pixelbridge/internal/web"
 )
 
@@ -55,8 +56,8 @@ type site struct {
 func freeAddress(t *testing.T) string {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
-	check(t, listener.Close())
+	testkit.Check(t, err)
+	testkit.Check(t, listener.Close())
 	return listener.Addr().String()
 }
 
@@ -67,10 +68,10 @@ func fileText(addr, outputs string) string {
 func start(t *testing.T, outputs string) *site {
 	t.Helper()
 	s := &site{t: t, addr: freeAddress(t), path: filepath.Join(t.TempDir(), "pixelbridge.yaml")}
-	check(t, os.WriteFile(s.path, []byte(fileText(s.addr, outputs)), 0o600))
+	testkit.Check(t, os.WriteFile(s.path, []byte(fileText(s.addr, outputs)), 0o600))
 	log := slog.New(slog.DiscardHandler)
 	files, err := store.Open(store.Options{Path: s.path, Password: password, Log: log})
-	check(t, err)
+	testkit.Check(t, err)
 	s.bridge = bridge.Start(files.Config(), bridge.Options{Log: log})
 	metrics := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "up 1\n") })
 	s.Server = web.New(web.Options{Bridge: s.bridge, Store: files, Metrics: metrics, Log: log})
@@ -106,10 +107,10 @@ func (s *site) open(request, body string, headers ...string) (*http.Response, er
 func (s *site) do(request, body string, headers ...string) reply {
 	s.t.Helper()
 	response, err := s.open(request, body, headers...)
-	check(s.t, err)
+	testkit.Check(s.t, err)
 	text, err := io.ReadAll(response.Body)
-	check(s.t, err)
-	check(s.t, response.Body.Close())
+	testkit.Check(s.t, err)
+	testkit.Check(s.t, response.Body.Close())
 	return reply{response, string(text)}
 }
 
@@ -135,28 +136,12 @@ func (s *site) expect(r reply, status int, mentions ...string) reply {
 func (s *site) saved() string {
 	s.t.Helper()
 	text, err := os.ReadFile(s.path)
-	check(s.t, err)
+	testkit.Check(s.t, err)
 	return string(text)
 }
 
 func decode[T any](t *testing.T, text string) (value T) {
 	t.Helper()
-	check(t, json.Unmarshal([]byte(text), &value))
+	testkit.Check(t, json.Unmarshal([]byte(text), &value))
 	return value
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
 }

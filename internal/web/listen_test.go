@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
 func isOpen(addr string) bool {
@@ -42,12 +44,12 @@ func TestAnUnchangedAddressKeepsItsViewers(t *testing.T) {
 func TestATakenPortIsReportedAndRetried(t *testing.T) {
 	s := start(t, twoLEDs)
 	squatter, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
+	testkit.Check(t, err)
 	taken := squatter.Addr().String()
 	s.Listen([]string{s.addr, taken})
 	s.expect(s.do("GET /api/v1/status", ""), 200, taken, "`http.listen`")
-	check(t, squatter.Close())
-	eventually(t, "the problem is gone", func() bool { return !strings.Contains(s.do("GET /api/v1/status", "").body, taken) })
+	testkit.Check(t, squatter.Close())
+	testkit.Eventually(t, "the problem is gone", true, func() bool { return !strings.Contains(s.do("GET /api/v1/status", "").body, taken) })
 	s.addr = taken
 	s.expect(s.do("GET /healthz", ""), 200)
 }
@@ -58,14 +60,14 @@ func TestUnfinishedRequestsAreCutAndShutNobodyOut(t *testing.T) {
 	var stalled []net.Conn
 	for range 300 {
 		conn, err := net.Dial("tcp", s.addr)
-		check(t, err)
+		testkit.Check(t, err)
 		defer func() { _ = conn.Close() }()
 		_, _ = io.WriteString(conn, "GET / HTTP/1.1\r\n")
 		stalled = append(stalled, conn)
 	}
 	s.expect(s.do("GET /healthz", ""), 200)
 	for _, conn := range stalled {
-		check(t, conn.SetReadDeadline(time.Now().Add(patience)))
+		testkit.Check(t, conn.SetReadDeadline(time.Now().Add(patience)))
 		if _, err := io.Copy(io.Discard, conn); err != nil && err.(net.Error).Timeout() {
 			t.Fatal("a request that never ends was never cut")
 		}

@@ -11,13 +11,14 @@ import (
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
 	"github.com/pixelbridge/pixelbridge/internal/pattern"
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
 const testRoute = " /api/v1/outputs/roof/test"
 
 func TestReadingIsOpenAndHoldsNoSecret(t *testing.T) {
 	s := start(t, twoLEDs)
-	eventually(t, "the bridge is ready", s.bridge.Ready)
+	testkit.Eventually(t, "the bridge is ready", true, s.bridge.Ready)
 	for path, mention := range map[string]string{
 		"/":                           "<title>pixelbridge",
 		"/healthz":                    "ok",
@@ -76,7 +77,7 @@ func TestPatterns(t *testing.T) {
 	s := start(t, twoLEDs)
 	shows := func(colour string) {
 		t.Helper()
-		eventually(t, "the LEDs are "+colour, func() bool { return strings.Contains(s.do("GET /api/v1/outputs/roof/pixels", "").body, colour) })
+		testkit.Eventually(t, "the LEDs are "+colour, true, func() bool { return strings.Contains(s.do("GET /api/v1/outputs/roof/pixels", "").body, colour) })
 	}
 	s.expect(s.change("PUT"+testRoute, `{"pattern": "#ff0000"}`), 200, `"brightness":25,"seconds":300`)
 	shows("400000")
@@ -148,12 +149,12 @@ func (s *site) upload(fields map[string]string) reply {
 	for name, value := range fields {
 		if file, ok := strings.CutPrefix(value, "@"); ok {
 			data, err := os.ReadFile("../../test/testdata/import/" + file)
-			check(s.t, err)
+			testkit.Check(s.t, err)
 			value = string(data)
 		}
-		check(s.t, form.WriteField(name, value))
+		testkit.Check(s.t, form.WriteField(name, value))
 	}
-	check(s.t, form.Close())
+	testkit.Check(s.t, form.Close())
 	return s.change("POST /api/v1/config/import", body.String(), "Content-Type", form.FormDataContentType())
 }
 
