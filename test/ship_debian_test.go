@@ -1,0 +1,104 @@
+//go:build linux
+
+package e2e
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+)
+
+const (
+	installedConfig = "/etc/pixelbridge/pixelbridge.yaml"
+	installedUnit   = "/usr/lib/systemd/system/pixelbridge.service"
+	enabledUnit     = "/etc/systemd/system/multi-user.target.wants/pixelbridge.service"
+)
+
+// throwAwayWrites keeps what is written to the system's folders in the stand-in Pi's /run, which ends with it.
+func throwAwayWrites(t *testing.T) {
+	t.Helper()
+	if !inside {
+		t.Fatal("mounts are made only inside the stand-in Pi")
+	}
+	for _, folder := range []string{"/boot", "/etc", "/usr", "/var"} {
+		upper, work := "/run/upper"+folder, "/run/work"+folder
+		testkit.Check(t, errors.Join(os.MkdirAll(upper, 0o755), os.MkdirAll(work, 0o755)))
+		options := fmt.Sprintf("lowerdir=%s,upperdir=%s,workdir=%s", folder, upper, work)
+		if err := unix.Mount("overlay", folder, "overlay", 0, options); err != nil {
+			skip(t, fmt.Sprintf("cannot mount an overlay on %s: %v", folder, err))
+		}
+	}
+	testkit.Check(t, os.RemoveAll("/etc/pixelbridge")) // the host may have a real one
+}
+
+// startUnit runs the installed unit's command as its user, since no systemd runs here.
+func startUnit(t *testing.T) *server {
+	t.Helper()
+	unit := run(t, "cat", installedUnit)
+	setting := func(key string) string {
+		return regexp.MustCompile(`(?m)^` + key + `=(.*)`).FindStringSubmatch(unit)[1]
+	}
+	user := setting("User")
+	asUser := []string{"setpriv", "--reuid", user, "--regid", user, "--init-groups", "--no-new-privs"}
+	return startInstalled(t, append(asUser, strings.Fields(setting("ExecStart"))...)...)
+}
+
+func TestDebianPackageInstallsUpgradesAndPurges(t *testing.T) {
+	need(t, "dpkg", "adduser", "deb-systemd-helper", "systemd-analyze", "systemctl", "setpriv")
+	if !withRelease(t) {
+		return
+	}
+	throwAwayWrites(t)
+	exists := func(path string) bool {
+		_, err := os.Lstat(path)
+		return !errors.Is(err, fs.ErrNotExist)
+	}
+	deb := released(runtime.GOARCH + ".deb")
+
+	run(t, "dpkg", "--install", deb)
+	// It only warns of a key or value that it does not know.
+	if r := try(t, "systemd-analyze", "verify", installedUnit); r.status != 0 || strings.Contains(r.stderr, "pixelbridge") {
+		t.Errorf("systemd-analyze verify: exit status %d\n%s", r.status, r.stderr)
+	}
+	if groups := strings.Fields(run(t, "id", "-nG", "pixelbridge")); !slices.Contains(groups, "spi") {
+		t.Errorf("the user's groups are %v, without spi", groups)
+	}
+	if !exists(enabledUnit) {
+		t.Error("the unit is not enabled")
+	}
+	if conffiles := run(t, "dpkg-query", "--show", "--showformat=${Conffiles}", "pixelbridge"); conffiles != "" {
+		t.Errorf("an upgrade could ask about %s", conffiles)
+	}
+	s := startUnit(t)
+	s.do("PUT", "/api/v1/config", "outputs: [{chip: ws2812b, pixels: 2}]\n")
+	s.stop(syscall.SIGTERM)
+
+	run(t, "systemctl", "--root=/", "disable", "pixelbridge")
+	run(t, "dpkg", "--install", deb)
+	if exists(enabledUnit) {
+		t.Error("the upgrade enabled a unit that was disabled")
+	}
+	s = startUnit(t)
+	lightsTwoPixels(t, s)
+	s.stop(syscall.SIGTERM)
+
+	run(t, "dpkg", "--remove", "pixelbridge")
+	if !exists(installedConfig) {
+		t.Error("a removal took the configuration")
+	}
+	run(t, "dpkg", "--purge", "pixelbridge")
+	if exists("/etc/pixelbridge") {
+		t.Error("a purge left /etc/pixelbridge")
+	}
+}

@@ -1,0 +1,171 @@
+//go:build linux
+
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+)
+
+const imageName, imageUser = "localhost/pixelbridge", "65532"
+
+// Storage is in the stand-in Pi's /run, which ends with it.
+var containerStorage = []string{"--root", "/run/images", "--runroot", "/run/containers", "--storage-driver", "vfs"}
+
+func buildah(args ...string) []string {
+	return slices.Concat([]string{"buildah"}, containerStorage, args)
+}
+
+func podman(args ...string) []string {
+	return slices.Concat([]string{"podman", "--runtime", "runc", "--cgroup-manager", "cgroupfs", "--events-backend", "none"}, containerStorage, args)
+}
+
+// buildImage builds the real Dockerfile. Its builder is an empty image with this host's Go mounted in, so nothing is pulled.
+func buildImage(t *testing.T) {
+	t.Helper()
+	goPaths := strings.Split(run(t, "go", "env", "GOROOT", "GOMODCACHE", "GOCACHE"), "\n")
+	goRoot, modules, cache := goPaths[0], goPaths[1], goPaths[2]
+	builder := writeFile(t, "Dockerfile", fmt.Sprintf("FROM scratch\nWORKDIR /tmp\nENV PATH=%s/bin:/bin GOMODCACHE=%s GOCACHE=%s GOPROXY=off\n", goRoot, modules, cache))
+	bud := buildah("bud", "--isolation", "chroot", "--format", "docker", "--pull-never")
+	run(t, append(bud, "--tag", "localhost/builder", filepath.Dir(builder))...)
+
+	bud = append(bud, "--build-arg", "BUILDER=localhost/builder", "--tag", imageName, "--volume", cache+":"+cache)
+	for _, folder := range []string{"/bin", "/lib", "/lib64", goRoot, modules} {
+		if _, err := os.Stat(folder); err == nil {
+			bud = append(bud, "--volume", folder+":"+folder+":ro")
+		}
+	}
+	run(t, append(bud, "..")...)
+}
+
+// composeArguments turns the service in compose.yaml into arguments for `podman run`.
+func composeArguments(t *testing.T) (args []string) {
+	t.Helper()
+	var file struct{ Services map[string]yaml.Node }
+	testkit.Check(t, yaml.Unmarshal([]byte(run(t, "cat", "../compose.yaml")), &file))
+	var service struct {
+		Command, Devices []string
+		Healthcheck      struct{ Test []string }
+		Network          string   `yaml:"network_mode"`
+		ReadOnly         bool     `yaml:"read_only"`
+		CapDrop          []string `yaml:"cap_drop"`
+		SecurityOpt      []string `yaml:"security_opt"`
+		Privileged       bool
+		Volumes          []struct {
+			Source, Target string
+			ReadOnly       bool `yaml:"read_only"`
+		}
+	}
+	node := file.Services["pixelbridge"]
+	testkit.Check(t, node.Decode(&service))
+	check, err := json.Marshal(service.Healthcheck.Test[1:]) // without "CMD"
+	testkit.Check(t, err)
+	args = []string{
+		"--network=" + service.Network, "--health-cmd=" + string(check), "--cap-drop=" + strings.Join(service.CapDrop, ","),
+		fmt.Sprint("--read-only=", service.ReadOnly), fmt.Sprint("--privileged=", service.Privileged),
+	}
+	for _, option := range service.SecurityOpt {
+		args = append(args, "--security-opt="+option)
+	}
+	for _, device := range service.Devices { // --device wants a real device node
+		args = append(args, "--volume="+device+":"+device)
+	}
+	for _, v := range service.Volumes {
+		args = append(args, fmt.Sprintf("--mount=type=bind,source=%s,target=%s,ro=%t", v.Source, v.Target, v.ReadOnly))
+	}
+	return slices.Concat(args, []string{imageName}, service.Command)
+}
+
+// startContainer waits until the container's own health check passes. It returns a client, and a function that stops it.
+func startContainer(t *testing.T, url string, args ...string) (s *server, stop func()) {
+	t.Helper()
+	options := []string{
+		"run", "--rm", "--name=pixelbridge", "--pull=never", "--env=PIXELBRIDGE_PASSWORD=" + testPassword,
+		"--cgroups=no-conmon", "--cgroup-parent=/", // else a parent control group stays on the host
+		"--volume=/proc/cpuinfo:/proc/cpuinfo:ro", "--volume=/sys/module:/sys/module:ro", // as a real Pi's kernel shows them
+	}
+	s = launch(t, command(podman(append(options, args...)...)...))
+	s.url = url
+	t.Cleanup(func() { try(t, podman("rm", "--force", "pixelbridge")...) })
+	testkit.Eventually(t, url+" answers", true, func() bool {
+		code, _ := s.request("GET", "/healthz", "")
+		return code == http.StatusOK
+	})
+	run(t, podman("healthcheck", "run", "pixelbridge")...)
+	return s, func() {
+		run(t, podman("stop", "pixelbridge")...)
+		if <-s.exited; !s.cmd.ProcessState.Success() {
+			t.Fatalf("the container ended with %v", s.cmd.ProcessState)
+		}
+	}
+}
+
+func TestImage(t *testing.T) {
+	need(t, "buildah", "podman", "runc", "qlcplus")
+	if !inside {
+		run(t, "go", "mod", "download") // the Dockerfile does so too, where there is no network
+	}
+	if !onPi(t) {
+		return
+	}
+	throwAwayWrites(t)
+	buildImage(t)
+	if size, err := strconv.Atoi(strings.TrimSpace(run(t, podman("image", "inspect", "--format={{.Size}}", imageName)...))); err != nil || size >= 20e6 {
+		t.Errorf("the image is %d bytes, not under 20 MB (%v)", size, err)
+	}
+
+	t.Run("as_compose_runs_it", func(t *testing.T) {
+		// Another port than the default shows that the health check reads the file.
+		const url, config = "http://127.0.0.1:8081", "http: {listen: ':8081'}\noutputs: [{chip: ws2812b, pixels: 400, universe: %d}]\n"
+		run(t, "install", "-d", "-o", imageUser, "/etc/pixelbridge")
+		run(t, "install", "-D", writeFile(t, "config.txt", "dtparam=spi=on\n"), "/boot/firmware/config.txt")
+		testkit.Check(t, os.WriteFile(installedConfig, fmt.Appendf(nil, config, 1), 0o644))
+
+		s, stop := startContainer(t, url, composeArguments(t)...)
+		process := "/proc/" + strings.TrimSpace(run(t, podman("inspect", "--format={{.State.Pid}}", "pixelbridge")...))
+		if status := run(t, "cat", process+"/status"); !containsAll(status, "Uid:\t"+imageUser, "CapBnd:\t0000000000000000", "NoNewPrivs:\t1") {
+			t.Errorf("the process has privileges:\n%s", status)
+		}
+		if mounts := run(t, "cat", process+"/mounts"); !regexp.MustCompile(`(?m)^\S+ / \S+ ro,`).MatchString(mounts) {
+			t.Errorf("the root is writable:\n%s", mounts)
+		}
+		if !s.hasProblem("Raspberry Pi 4", "at the end of /boot/firmware/config.txt") {
+			t.Errorf("the board or its config.txt was not seen: %v", s.status().Problems)
+		}
+		s.do("PUT", "/api/v1/config", fmt.Sprintf(config, 11))
+		stop()
+
+		_, stop = startContainer(t, url, composeArguments(t)...)
+		args, channels := ramps(11)
+		play(t, "qlcplus-send", "sacn", args...)
+		stripShows(t, "0.0", "ws2812b", grb(channels))
+		stop()
+		stripShows(t, "0.0", "ws2812b", make([]byte, len(channels)))
+	})
+
+	t.Run("with_flags", func(t *testing.T) {
+		s, _ := startContainer(t, "http://127.0.0.1:8080", "--network=host", "--volume=/dev/spidev0.0:/dev/spidev0.0",
+			imageName, "run", "--chip", "ws2812b", "--pixels", "2")
+		lightsTwoPixels(t, s)
+	})
+
+	t.Run("with_no_arguments", func(t *testing.T) {
+		s, _ := startContainer(t, "http://127.0.0.1:8080", "--network=host", imageName)
+		if !s.hasProblem("This is the demo") {
+			t.Errorf("it is not the demo: %v", s.status().Problems)
+		}
+		s.do("PUT", "/api/v1/config", "outputs: [{chip: ws2812b, pixels: 2, device: virtual}]\n")
+	})
+}
