@@ -32,11 +32,15 @@ type syncState struct {
 	syncSequence uint8
 }
 
-func (s *syncState) nameSync(address uint16, force bool) {
-	if address != s.syncAddress {
-		*s = syncState{syncAddress: address}
+// nameSync takes the sync settings of a data packet. A new address drops what was held for the old.
+func (f *feed) nameSync(address uint16, force bool) {
+	if address != f.syncAddress {
+		if f.waitsForSync() {
+			f.restart()
+		}
+		f.syncState = syncState{syncAddress: address}
 	}
-	s.force, s.frozen = force, s.frozen && !force
+	f.force, f.frozen = force, f.frozen && !force
 }
 
 func (s *syncState) waitsForSync() bool { return s.syncing || s.frozen }

@@ -2,8 +2,8 @@ package universe
 
 import "time"
 
-// merge works out the tap's levels from its parts, and reports whether it gained or lost its last sender.
-// With none, the levels stay as they were, for the output to hold or fade.
+// merge works out the tap's levels from its parts. With none they stay as they were, for the
+// output to hold or fade. It reports a change that even a sender who wins nothing can cause.
 func (t *tap) merge(ltp bool, now time.Time) (changed bool) {
 	var top *part
 	shown, tied, perSlot := 0, false, false
@@ -19,16 +19,16 @@ func (t *tap) merge(ltp bool, now time.Time) (changed bool) {
 			tied = true
 		}
 	}
-	changed = t.state.Live != (shown > 0)
-	if changed {
-		*t.state = State{Live: shown > 0, Since: now}
+	changed, t.perSlot = t.perSlot != perSlot, perSlot
+	if t.state.Live != (shown > 0) {
+		changed, *t.state = true, State{Live: shown > 0, Since: now}
 	}
 	switch {
 	case shown == 0:
 	case !perSlot && !tied && (shown == 1 || !top.partial()):
 		*t.levels, top.winning = top.levels, true
 	default:
-		t.mergeSlots(ltp, perSlot)
+		t.mergeSlots(ltp)
 	}
 	return changed
 }
@@ -40,28 +40,28 @@ const notDriven = -1
 
 // rank is the part's priority for one slot. Among per-address priorities 0
 // means not driven, so there a packet priority of 0 counts as 1.
-func (p *part) rank(slot int, amongPerSlot bool) int {
+func (p *part) rank(slot int) int {
 	switch {
 	case !p.shown, p.perSlot && p.priorities[slot] == 0, p.partial() && !p.written.has(slot):
 		return notDriven
 	case p.perSlot:
 		return int(min(p.priorities[slot], maxPriority))
-	case amongPerSlot:
+	case p.tap.perSlot:
 		return int(max(p.priority, 1))
 	}
 	return int(p.priority)
 }
 
-func (t *tap) mergeSlots(ltp, perSlot bool) {
+func (t *tap) mergeSlots(ltp bool) {
 	for slot := range t.levels {
 		best := notDriven
 		for _, p := range t.parts {
-			best = max(best, p.rank(slot, perSlot))
+			best = max(best, p.rank(slot))
 		}
 		var level byte
 		var latest uint64
 		for _, p := range t.parts {
-			if best == notDriven || p.rank(slot, perSlot) != best {
+			if best == notDriven || p.rank(slot) != best {
 				continue
 			}
 			p.winning = p.winning || t.needs.has(slot)

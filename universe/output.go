@@ -44,6 +44,7 @@ type tap struct {
 	universe *universe
 	needs    slotSet
 	parts    []*part
+	perSlot  bool         // one of them has per-address priorities
 	levels   *[Slots]byte // in the output's frame
 	state    *State
 }

@@ -22,13 +22,12 @@ func (r *reader) document(data []byte) *yaml.Node {
 		r.fault(0, "the file is over the limit of 1 MiB", "check that it is the right file, or shorten it")
 		return nil
 	}
-	text, err := textfile.Decode(data)
+	text, err := textfile.DecodeYAML(data)
 	if err != nil {
 		message, fix, _ := strings.Cut(err.Error(), "; ")
 		r.fault(0, message, fix)
 		return nil
 	}
-	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // web pages indent with no-break spaces
 
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {

@@ -22,14 +22,15 @@ func Read(path string, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
-	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1))
-	if err != nil {
-		return nil, err
+	tooLarge := fmt.Errorf("%s: the file is over the limit of %d MiB; check that it is the right file", path, limit>>20)
+	if info, err := f.Stat(); err == nil && info.Size() > int64(limit) {
+		return nil, tooLarge
 	}
+	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1)) // a pipe has no size
 	if len(data) > limit {
-		return nil, fmt.Errorf("%s: the file is over the limit of %d MiB; check that it is the right file", path, limit>>20)
+		return nil, tooLarge
 	}
-	return data, nil
+	return data, err
 }
 
 // Decode returns data as UTF-8 with no byte-order mark and "\n" line ends.

@@ -1,0 +1,131 @@
+package store_test
+
+import (
+	"errors"
+	"os"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/pixelbridge/pixelbridge/bridge"
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/internal/store"
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+)
+
+func named(name string) string {
+	return "name: " + name + " # a comment\ninputs: {sacn: {enabled: no}, artnet: {enabled: no}, ddp: {enabled: no}}\noutputs: [{chip: apa102, pixels: 1, device: virtual}]\n"
+}
+
+func write(t *testing.T, path, text string) {
+	testkit.Check(t, os.WriteFile(path, []byte(text), 0o640))
+}
+
+func read(path string) string {
+	text, _ := os.ReadFile(path)
+	return string(text)
+}
+
+// open runs a store beside a bridge with no inputs, which is named "old" until the store applies something.
+func open(t *testing.T, o store.Options) (*store.Store, *bridge.Bridge) {
+	s, err := store.Open(o)
+	testkit.Check(t, err)
+	cfg, _ := config.Parse("f", []byte(named("old")))
+	b := bridge.Start(cfg, bridge.Options{})
+	t.Cleanup(b.Close)
+	s.Attach(b, nil)
+	return s, b
+}
+
+func inFolderWithFile(t *testing.T) store.Options {
+	t.Chdir(t.TempDir())
+	write(t, "a.yaml", named("old"))
+	return store.Options{Path: "a.yaml"}
+}
+
+func TestSaveKeepsTheVersionBeforeAndApplies(t *testing.T) {
+	s, b := open(t, inFolderWithFile(t))
+	write(t, ".a.yaml1234567890123456789", "left by a save that was killed")
+	_, etag := s.Text()
+	_, err := s.Save([]byte(named("new")), etag)
+	testkit.Check(t, err)
+	files, _ := os.ReadDir(".")
+	if read("a.yaml") != named("new") || read("a.yaml.bak") != named("old") || b.Status().Name != "new" || len(files) != 3 {
+		t.Errorf("running %q, with the files %v", b.Status().Name, files)
+	}
+	if _, err := s.Save([]byte(named("newer")), etag); !errors.Is(err, store.ErrStale) {
+		t.Errorf("with a stale tag: %v", err)
+	}
+}
+
+func TestARefusedSaveChangesNothing(t *testing.T) {
+	for want, spoil := range map[string]func() (text string){
+		"no outputs":             func() string { return "name: new" },
+		"`password_file` cannot": func() string { return named("new") + "http: {password_file: /etc/hostname}" },
+		"is read-only":           func() string { _ = os.Chmod("a.yaml", 0o444); return named("new") },
+		"could not be saved":     func() string { _ = os.MkdirAll("a.yaml.bak/x", 0o755); return named("new") },
+		"edited on the host":     func() string { write(t, "a.yaml", named("old")+"\n"); return named("new") },
+	} {
+		s, b := open(t, inFolderWithFile(t))
+		_, etag := s.Text()
+		_, err := s.Save([]byte(spoil()), etag)
+		if err == nil || !strings.Contains(err.Error(), want) || !strings.HasPrefix(read("a.yaml"), named("old")) || b.Status().Name != "old" {
+			t.Errorf("want %q and no change, got %v", want, err)
+		}
+	}
+}
+
+func TestReload(t *testing.T) {
+	s, b := open(t, inFolderWithFile(t))
+	password := s.Password()
+	write(t, "a.yaml", "outputs: 3")
+	if text, _ := s.Text(); s.Reload() == nil || string(text) != named("old") || b.Status().ReloadOK {
+		t.Error("a bad file was taken")
+	}
+	write(t, "a.yaml", named("new"))
+	if err := s.Reload(); err != nil || b.Status().Name != "new" || s.Password() != password {
+		t.Errorf("running %q: %v", b.Status().Name, err)
+	}
+}
+
+func TestSavingTheDemoCreatesTheFileAndKeepsThePassword(t *testing.T) {
+	t.Chdir(t.TempDir())
+	s, b := open(t, store.Options{})
+	if s.Source().Kind != store.Demo {
+		t.Skip("this host has a configuration file of its own")
+	}
+	if files, _ := os.ReadDir("."); len(files) > 0 || !strings.Contains(b.Status().Problems[0].Message, "demo") {
+		t.Errorf("files %v, problems %v", files, b.Status().Problems)
+	}
+	_, err := s.Save([]byte(named("new")), "")
+	testkit.Check(t, err)
+	again, _ := open(t, store.Options{})
+	info, err := os.Stat("pixelbridge.password")
+	testkit.Check(t, err)
+	if again.Config().Name != "new" || again.Password() != s.Password() || len(b.Status().Problems) > 0 || info.Mode() != 0o600 && runtime.GOOS != "windows" {
+		t.Errorf("started again as %q, with the password file's mode %v", again.Config().Name, info.Mode())
+	}
+}
+
+func TestARunFromFlagsCannotSave(t *testing.T) {
+	s, _ := open(t, store.Options{Flags: []byte(named("old"))})
+	if _, err := s.Save([]byte(named("new")), ""); !errors.Is(err, store.ErrFromFlags) {
+		t.Error(err)
+	}
+}
+
+func TestAPasswordThatIsSet(t *testing.T) {
+	o := inFolderWithFile(t)
+	write(t, "a.yaml", named("old")+"http: {password_file: secret}")
+	if _, err := store.Open(o); err == nil || !strings.Contains(err.Error(), "password_file") {
+		t.Errorf("with no such file: %v", err)
+	}
+	write(t, "secret", "\ufeffopen sesame\r\n")
+	if s, _ := open(t, o); s.Password() != "open sesame" || s.PasswordIsMade() {
+		t.Errorf("from the file: %q", s.Password())
+	}
+	o.Password = "from the variable"
+	if s, _ := open(t, o); s.Password() != o.Password || read("pixelbridge.password") != "" {
+		t.Errorf("from the variable: %q", s.Password())
+	}
+}
