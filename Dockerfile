@@ -8,7 +8,7 @@ RUN go mod download
 COPY . .
 ARG TARGETARCH
 ARG TARGETVARIANT
-ARG VERSION
+ARG VERSION=devel
 RUN if [ "$TARGETARCH" = arm ]; then variant=${TARGETVARIANT:-v6}; export GOARM="${variant#v}"; fi && \
     CGO_ENABLED=0 GOOS=linux GOARCH=$TARGETARCH \
     go build -trimpath -ldflags "-s -w -X main.release=$VERSION" -o /out/pixelbridge ./cmd/pixelbridge && \
