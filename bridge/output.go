@@ -105,11 +105,13 @@ func (o *output) run(earlier []*output) {
 func (o *output) period() time.Duration { return time.Duration(float64(time.Second) / o.config.FPS) }
 
 func (o *output) flushOnTicks() {
-	ticker := tick.New(o.period())
-	context.AfterFunc(o.stopping, ticker.Stop)
+	ticks, stop := tick.Every(o.period())
+	defer stop()
 	for o.stopping.Err() == nil {
-		if late, ok := ticker.Wait(); ok {
-			o.record.tick(late)
+		select {
+		case <-o.stopping.Done():
+		case due := <-ticks:
+			o.record.tick(time.Since(due))
 			o.flush()
 		}
 	}
@@ -119,7 +121,7 @@ func (o *output) flushOnTicks() {
 func (o *output) flushOnFrames() {
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	for {
+	for o.stopping.Err() == nil {
 		due := o.renderedAt.Add(refreshEvery)
 		if o.moving || o.config.Strip.Dither {
 			due = o.renderedAt.Add(o.period())

@@ -86,7 +86,8 @@ var senderRules = []struct {
 	find func(universe.Info, scene) string
 	fix  string
 }{
-	{explainRivals, "If that is not meant, stop one sender. To keep one as a backup, give it a lower priority."},
+	{explainMerged, "If that is not meant, stop one sender. To keep one as a backup, give it a lower priority."},
+	{explainHidden, "For a backup, that is as it should be. To see a hidden sender, stop the other or raise its priority."},
 	{
 		about(func(s universe.SenderInfo) bool { return s.Overruns }, "has levels in channels 511-512, which are ignored, as the pixels here use 510 a universe"),
 		"If pixels are shifted or have wrong colours, set the sender to 510 channels a universe, or set `universe_size: 512` here.",
@@ -106,23 +107,32 @@ func about(applies func(universe.SenderInfo) bool, text string) func(universe.In
 	}
 }
 
-func explainRivals(u universe.Info, sc scene) string {
-	if len(u.Senders) < 2 {
+func explainMerged(u universe.Info, sc scene) string {
+	if len(winners(u)) < 2 {
 		return ""
 	}
+	return fmt.Sprintf("%s. Their levels are merged (%s), which can flicker", rivals(u), strings.ToUpper(sc.config.Inputs.Merge))
+}
+
+func explainHidden(u universe.Info, _ scene) string {
+	won := winners(u)
+	if len(won) != 1 || len(u.Senders) < 2 {
+		return ""
+	}
+	return fmt.Sprintf("%s. Only %s is shown", rivals(u), title(won[0]))
+}
+
+func rivals(u universe.Info) string {
 	var all []string
 	for _, s := range u.Senders {
 		all = append(all, fmt.Sprintf("%s (%s, priority %d)", title(s), protocolTitles[s.Protocol], s.Priority))
 	}
 	slices.Sort(all)
-	count, outcome := "two", "Their levels are merged ("+strings.ToUpper(sc.config.Inputs.Merge)+"), which can flicker"
+	count := "two"
 	if len(all) > 2 {
 		count = fmt.Sprint(len(all))
 	}
-	if won := winners(u); len(won) == 1 {
-		outcome = "Only " + title(won[0]) + " is shown"
-	}
-	return fmt.Sprintf("there are %s senders: %s. %s", count, strings.Join(all, " and "), outcome)
+	return fmt.Sprintf("there are %s senders: %s", count, strings.Join(all, " and "))
 }
 
 func explainUnmapped(s seen, sc scene) (message, fix string) {

@@ -208,6 +208,18 @@ func TestAnEvenSenderJoinedInMidFrameStopsTearing(t *testing.T) {
 	}
 }
 
+func TestAnEvenSenderMayJitterPastTheGap(t *testing.T) {
+	s, random := newStage(t, 7), rand.New(rand.NewPCG(1, 2))
+	for i := 3; i < 7*150; i++ {
+		if i == 7*50 { // about a second in
+			s.history = nil
+		}
+		s.levels(1, desk, byte(i/7), i%7+1)
+		s.wait(time.Duration(random.IntN(6000)) * time.Microsecond)
+	}
+	s.whole(100, 7)
+}
+
 func TestAnIdleUniverseDoesNotSlowItsNeighbour(t *testing.T) {
 	s := newStage(t, 2)
 	for n := range 90 {

@@ -20,17 +20,21 @@ type pace struct {
 	began        time.Time
 	packets      int
 	longestPause time.Duration
-	usualPackets int // in the cycle before
+	pauseAfter   int // how many of its packets came before that pause
+
+	usualPackets, usualPauseAfter int // in the cycle before
 
 	evenFor time.Duration
 }
 
 // observe notes a packet, and reports whether it starts a new cycle.
 func (p *pace) observe(position int64, now time.Time, gap time.Duration) (wrapped bool) {
-	p.longestPause = max(p.longestPause, now.Sub(p.packetAt))
+	if pause := now.Sub(p.packetAt); pause > p.longestPause {
+		p.longestPause, p.pauseAfter = pause, p.packets
+	}
 	if wrapped = p.packets == 0 || position <= p.position; wrapped {
 		p.judge(position, now.Sub(p.began), gap)
-		p.lowest, p.began, p.usualPackets, p.packets, p.longestPause = position, now, p.packets, 0, 0
+		*p = pace{lowest: position, began: now, usualPackets: p.packets, usualPauseAfter: p.pauseAfter, evenFor: p.evenFor}
 	}
 	p.position, p.packetAt = position, now
 	p.packets++
@@ -41,10 +45,11 @@ func (p *pace) judge(nextLowest int64, period, gap time.Duration) {
 	switch {
 	case p.packets < 2 || p.packets != p.usualPackets || nextLowest != p.lowest || period > max(slowestPace, gap):
 		p.evenFor = 0
-	case p.longestPause < gap || p.longestPause < period*3/2/time.Duration(p.packets):
-		p.evenFor = min(p.evenFor+period, 2*pacedAfter)
-	default:
+	case p.longestPause >= gap && p.longestPause >= period*3/2/time.Duration(p.packets) && p.pauseAfter == p.usualPauseAfter:
+		// A gap between frames stands out, and at the same place each time. Jitter wanders.
 		p.evenFor = max(p.evenFor-period, 0)
+	default:
+		p.evenFor = min(p.evenFor+period, 2*pacedAfter)
 	}
 }
 

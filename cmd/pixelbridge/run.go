@@ -19,6 +19,8 @@ import (
 
 	"github.com/pixelbridge/pixelbridge/bridge"
 	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/driver"
+	"github.com/pixelbridge/pixelbridge/internal/cores"
 	"github.com/pixelbridge/pixelbridge/internal/doctor"
 	"github.com/pixelbridge/pixelbridge/internal/store"
 	"github.com/pixelbridge/pixelbridge/internal/web"
@@ -82,13 +84,16 @@ func (c *runCmd) Run() error {
 	examine := func() {
 		b.Report("host", doctor.Host{FS: os.DirFS("/")}.CheckRunning(files.Config(), b.Status().Inputs))
 	}
-	files.Attach(b, func(cfg *config.Config) {
-		addresses, _ := c.addresses(cfg) // the flag was checked above
+	follow := func(cfg *config.Config, addresses []string) {
+		cores.Rest(buses(cfg))
 		server.Listen(addresses)
 		examine()
+	}
+	files.Attach(b, func(cfg *config.Config) {
+		addresses, _ := c.addresses(cfg) // the flag was checked above
+		follow(cfg, addresses)
 	})
-	examine()
-	server.Listen(addresses)
+	follow(files.Config(), addresses)
 	announce(log, files, addresses)
 
 	examinations, watchdog := time.Tick(30*time.Second), watchdogTick()
@@ -96,11 +101,7 @@ func (c *runCmd) Run() error {
 	for {
 		select {
 		case <-hangups:
-			notify(daemon.SdNotifyReloading)
-			if files.Reload() == nil { // a failure is among the problems, and so in the log
-				log.Info("Reloaded the configuration.")
-			}
-			notify(daemon.SdNotifyReady)
+			reload(files, log)
 		case <-examinations:
 			examine()
 		case <-watchdog:
@@ -114,6 +115,24 @@ func (c *runCmd) Run() error {
 			return nil
 		}
 	}
+}
+
+func reload(files *store.Store, log *slog.Logger) {
+	defer cores.Borrow()()
+	notify(daemon.SdNotifyReloading)
+	if files.Reload() == nil { // a failure is among the problems, and so in the log
+		log.Info("Reloaded the configuration.")
+	}
+	notify(daemon.SdNotifyReady)
+}
+
+func buses(cfg *config.Config) (count int) {
+	for _, o := range cfg.Outputs {
+		if o.Device != driver.Virtual {
+			count++
+		}
+	}
+	return count
 }
 
 func (c *runCmd) logger() *slog.Logger {

@@ -29,11 +29,11 @@ func unseen(message, fix string) Finding {
 }
 
 // A Host is the machine's files, from its root.
-type Host struct{ fs.FS }
+type Host struct{ FS fs.FS }
 
 func (h Host) read(paths ...string) (text string, found bool) {
 	for _, path := range paths {
-		if data, err := fs.ReadFile(h, strings.TrimPrefix(path, "/")); err == nil {
+		if data, err := fs.ReadFile(h.FS, strings.TrimPrefix(path, "/")); err == nil {
 			return strings.Trim(string(data), "\x00\n "), true
 		}
 	}
@@ -41,7 +41,7 @@ func (h Host) read(paths ...string) (text string, found bool) {
 }
 
 func (h Host) has(path string) bool {
-	_, err := fs.Stat(h, strings.TrimPrefix(path, "/"))
+	_, err := fs.Stat(h.FS, strings.TrimPrefix(path, "/"))
 	return err == nil
 }
 

@@ -139,7 +139,7 @@ func (s *Store) Source() Source { return s.loaded().Source }
 // Text returns the running configuration as UTF-8, and its entity tag in quotes.
 func (s *Store) Text() (text []byte, etag string) {
 	l := s.loaded()
-	text, _ = textfile.DecodeYAML(l.text) // it has been parsed, so it decodes
+	text, _ = textfile.Decode(l.text) // it has been parsed, so it decodes
 	return text, tag(l.text)
 }
 

@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"encoding/json"
 	"regexp"
+	"strconv"
 )
 
-// jsonOnlyEscape matches the escapes that the YAML parser refuses, and an escaped backslash so as to step over it.
-var jsonOnlyEscape = regexp.MustCompile(`\\\\|\\/|(?i:\\ud[89ab]..\\ud[c-f]..)`)
+var jsonString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 
 // DecodeYAML is Decode, and also mends what a YAML parser would trip over in a file that is sound to its writer.
 func DecodeYAML(data []byte) ([]byte, error) {
@@ -19,11 +19,13 @@ func DecodeYAML(data []byte) ([]byte, error) {
 	if !json.Valid(text) {
 		return text, nil
 	}
-	return jsonOnlyEscape.ReplaceAllFunc(text, func(escape []byte) []byte {
-		var letter string
-		if json.Unmarshal([]byte(`"`+string(escape)+`"`), &letter) != nil || letter == `\` {
-			return escape
+	// The YAML parser refuses some of JSON: tabs, `\/`, surrogate pairs and bare control characters.
+	text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
+	return jsonString.ReplaceAllFunc(text, func(quoted []byte) []byte {
+		var s string
+		if json.Unmarshal(quoted, &s) != nil {
+			return quoted
 		}
-		return []byte(letter)
+		return []byte(strconv.Quote(s))
 	}), nil
 }

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/pixelbridge/pixelbridge/bridge"
+	"github.com/pixelbridge/pixelbridge/internal/cores"
 	"github.com/pixelbridge/pixelbridge/internal/store"
 )
 
@@ -61,7 +62,7 @@ func New(o Options) *Server {
 		s.log = slog.New(slog.DiscardHandler)
 	}
 	s.running, s.stop = context.WithCancel(context.Background())
-	s.handler = withSafeHeaders(s.routes(o.Metrics))
+	s.handler = withEveryCore(withSafeHeaders(s.routes(o.Metrics)))
 	return s
 }
 
@@ -106,6 +107,14 @@ func probe(ok func() bool, trouble string) http.HandlerFunc {
 		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
 		_, _ = io.WriteString(w, "ok\n")
 	}
+}
+
+// withEveryCore keeps a request from taking its time out of the frames'.
+func withEveryCore(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		defer cores.Borrow()()
+		next.ServeHTTP(w, r)
+	})
 }
 
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +

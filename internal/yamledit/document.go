@@ -24,9 +24,6 @@ const (
 	maxDepth         = 32
 )
 
-// noBreakSpace is read as a space, as in the configuration.
-const noBreakSpace = "\u00a0"
-
 // A Document is a parsed file whose top level is a mapping.
 type Document struct {
 	file   *yaml.Node
@@ -36,15 +33,11 @@ type Document struct {
 
 // Parse reads a file in any encoding that the configuration may have.
 func Parse(data []byte) (*Document, error) {
-	text, err := textfile.Decode(data)
+	text, err := textfile.DecodeYAML(data)
 	if err != nil {
 		return nil, err
 	}
-	text = bytes.ReplaceAll(text, []byte(noBreakSpace), []byte(" "))
 	d := &Document{lines: strings.Split(string(text), "\n"), isJSON: json.Valid(text)}
-	if d.isJSON {
-		text = jsonAsYAML(text)
-	}
 	if d.file, err = firstDocument(text); err != nil {
 		return nil, err
 	}

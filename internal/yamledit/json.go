@@ -5,27 +5,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 )
-
-var jsonString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
-
-// jsonAsYAML rewrites the little of JSON that the YAML parser refuses: tabs, `\/` and surrogate pairs.
-func jsonAsYAML(text []byte) []byte {
-	text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
-	return jsonString.ReplaceAllFunc(text, func(quoted []byte) []byte {
-		var s string
-		if json.Unmarshal(quoted, &s) != nil {
-			return quoted
-		}
-		return []byte(strconv.Quote(s))
-	})
-}
 
 func encodeJSON(root *yaml.Node) ([]byte, error) {
 	var compact, indented bytes.Buffer
@@ -100,7 +85,7 @@ func newCollection(kind yaml.Kind, values []any) (*yaml.Node, error) {
 
 // stringNode leaves quoting to the encoder, except where that would pick a block of lines or a merge key.
 func stringNode(s string) *yaml.Node {
-	s = strings.ReplaceAll(s, noBreakSpace, " ")
+	s = strings.ReplaceAll(s, "\u00a0", " ")
 	n := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: s}
 	if s == "<<" || strings.ContainsAny(s, "#\n\r\u0085\u2028\u2029") {
 		n.Style = yaml.DoubleQuotedStyle

@@ -1,39 +1,39 @@
 package tick
 
 import (
+	"encoding/binary"
 	"os"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-type timerfd struct {
-	schedule
-	file  *os.File
-	count [8]byte
-}
-
-// New starts a Ticker. If the kernel has no timer to give, a less steady tick is better than a dark strip.
-func New(period time.Duration) Ticker {
+// Every sends the time at which each tick was due, until stop. At most one tick waits for its reader.
+func Every(period time.Duration) (ticks <-chan time.Time, stop func()) {
 	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
 	if err != nil {
-		return newPortable(period)
+		return portable(period) // a less steady tick is better than a dark strip
 	}
-	t := &timerfd{file: os.NewFile(uintptr(fd), "timerfd")}
-	t.schedule = schedule{time.Now(), period}
-	every := unix.NsecToTimespec(period.Nanoseconds())
+	timer, every, due := os.NewFile(uintptr(fd), "timerfd"), unix.NsecToTimespec(period.Nanoseconds()), time.Now()
+	stop = func() { _ = timer.Close() }
 	if err := unix.TimerfdSettime(fd, 0, &unix.ItimerSpec{Interval: every, Value: every}, nil); err != nil {
-		t.Stop()
-		return newPortable(period)
+		stop()
+		return portable(period)
 	}
-	return t
+	// The reader must not wait on the timer itself. It would then run on the thread that
+	// polls the network, and while it was blocked on its bus no socket would be read.
+	c := make(chan time.Time, 1)
+	go func() {
+		for count := make([]byte, 8); ; {
+			if _, err := timer.Read(count); err != nil {
+				return
+			}
+			select {
+			case c <- due.Add(period):
+			default:
+			}
+			due = due.Add(time.Duration(binary.NativeEndian.Uint64(count)) * period)
+		}
+	}()
+	return c, stop
 }
-
-func (t *timerfd) Wait() (time.Duration, bool) {
-	if _, err := t.file.Read(t.count[:]); err != nil {
-		return 0, false
-	}
-	return t.advance(), true
-}
-
-func (t *timerfd) Stop() { _ = t.file.Close() }

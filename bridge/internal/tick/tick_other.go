@@ -4,5 +4,5 @@ package tick
 
 import "time"
 
-// New starts a Ticker.
-func New(period time.Duration) Ticker { return newPortable(period) }
+// Every sends the time at which each tick was due, until stop. At most one tick waits for its reader.
+func Every(period time.Duration) (ticks <-chan time.Time, stop func()) { return portable(period) }

@@ -1,0 +1,140 @@
+//go:build linux
+
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"net"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+)
+
+func TestCommandsThatNeedNoNetwork(t *testing.T) {
+	bad := writeFile(t, "bad.yaml", "outputs:\n  - chip: ws2812b\n    pixles: 300\n")
+	for _, tt := range []struct {
+		args   string
+		status int
+		want   string
+	}{
+		{"version", 0, "pixelbridge "},
+		{"chips", 0, "apa102c, apa102-2020, dotstar"},
+		{"check ../configs/strip.yaml", 0, "universe 2, channel 390"},
+		{"check " + bad, 2, bad + ":3: unknown key \"pixles\"; did you mean `pixels`?"},
+		{"-c " + bad, 2, bad + ":3:"},
+		{"doctor -c " + bad, 2, bad + ":3:"},
+		{"check absent.yaml", 2, "absent.yaml: no such file"},
+		{"check /dev/zero", 2, "over the limit of 1 MiB"},
+		{"run --chip ws2812b", 2, "needs both --chip and --pixels"},
+		{"run --chip ws2812b --pixels many", 2, `the command line: pixels: "many" is not a number`},
+		{"run --chip ws2812b --pixels 1 -c " + bad, 2, "use the file or the flags"},
+		{"run --chip ws2812b --pixels 1 --http-listen nowhere", 2, "--http-listen"},
+		{"run --colour red", 2, "unknown flag --colour"},
+		{"send sparkle", 2, "use rainbow"},
+		{"send --brightness 200 rgb", 2, "use 0 to 100"},
+	} {
+		r := try(t, append([]string{binary(t)}, strings.Fields(tt.args)...)...)
+		if r.status != tt.status || !strings.Contains(r.stdout+r.stderr, tt.want) {
+			t.Errorf("%s: got %+v, want status %d and %q", tt.args, r, tt.status, tt.want)
+		}
+	}
+}
+
+func TestCheckAsJSON(t *testing.T) {
+	var got struct {
+		Outputs []struct {
+			Name, Device, Chip string
+			LEDs               int
+			Segments           []struct {
+				Pixels, Universe, Channel int
+				DDPChannel                int `json:"ddp_channel"`
+			}
+		}
+	}
+	testkit.Check(t, json.Unmarshal([]byte(run(t, binary(t), "check", "--json", "../configs/house.yaml")), &got))
+	const want = "[{roof /dev/spidev0.0 ws2812b 171 [{120 1 1 1} {50 1 361 361}]} {window /dev/spidev1.0 apa102 256 [{256 10 1 511}]}]"
+	if fmt.Sprint(got.Outputs) != want {
+		t.Errorf("got  %v\nwant %s", got.Outputs, want)
+	}
+}
+
+func TestTheDemoNeedsNoFileNoRootAndNoHardware(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	cmd := command(binary(t))
+	cmd.Dir, cmd.SysProcAttr = "/", &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 65534, Gid: 65534}}
+	s := startCommand(t, cmd)
+	if rainbow := s.pixels("demo"); len(slices.Compact(rainbow)) != 256 || !s.hasProblem("demo") {
+		t.Errorf("got %v and %v", rainbow, s.status().Problems)
+	}
+	run(t, binary(t), "healthcheck")
+	for protocol, colour := range map[string]string{"sacn": "400000", "artnet": "004000", "ddp": "000040"} {
+		s.stop(syscall.SIGINT)
+		if r := try(t, binary(t), "healthcheck"); r.status != 1 {
+			t.Errorf("the health of nothing: %+v", r)
+		}
+		s = startArgs(t)
+		run(t, binary(t), "send", "--protocol", protocol, "--seconds", "0.1", "#"+strings.ReplaceAll(colour, "40", "ff"))
+		if protocol != "sacn" { // which terminates, so the rainbow is back
+			testkit.Eventually(t, protocol, slices.Repeat([]string{colour}, 256), func() []string { return s.pixels("demo") })
+		} else if packets := s.status().Universes[1].Packets; packets == 0 {
+			t.Error("no sACN came")
+		}
+	}
+}
+
+func TestVariablesStandInForFlags(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	cmd := command(binary(t))
+	cmd.Env = strings.Fields("PIXELBRIDGE_CHIP=ws2801 PIXELBRIDGE_PIXELS=1 PIXELBRIDGE_UNIVERSE=7 PIXELBRIDGE_ORDER=bgr PIXELBRIDGE_LOG_FORMAT=json PIXELBRIDGE_HTTP_LISTEN=")
+	s := launch(t, cmd)
+	stripShows(t, "0.0", "ws2801", black)
+	run(t, binary(t), "send", "--universe", "7", "--brightness", "100", "--seconds", "0.1", "#010203")
+	stripShows(t, "0.0", "ws2801", []byte{3, 2, 1})
+	if code, _ := s.request("GET", "/healthz", ""); code != 0 || !strings.HasPrefix(s.log(), `{"time"`) {
+		t.Errorf("HTTP should be off, and answers %d", code)
+	}
+}
+
+func TestDoctor(t *testing.T) {
+	if !onPi(t, "--bufsiz", "4096", "--spi", "0.0 1.0") {
+		return
+	}
+	doctor := func(outputs string, status int, words ...string) {
+		t.Helper()
+		r := try(t, binary(t), "doctor", "-c", writeFile(t, "a.yaml", "outputs: ["+outputs+"]"))
+		if r.status != status || !containsAll(r.stdout, words...) {
+			t.Errorf("%s: want status %d and %q, got %+v", outputs, status, words, r)
+		}
+	}
+	const sound = "{chip: apa102, pixels: 1}"
+	doctor(sound, 0, "No fault")
+	doctor("{chip: ws2812b, pixels: 1}", 0, "Cannot see /boot/firmware/config.txt", "core_freq_min=500")
+	doctor("{chip: ws2812b, pixels: 400}", 1, "needs a bufsiz of 5120", "spidev.bufsiz=65536", "/boot/firmware/cmdline.txt")
+	doctor("{chip: ws2812b, pixels: 1, device: /dev/spidev1.0}", 1, "cannot carry a one-wire chip", "device: /dev/spidev0.0")
+
+	testkit.Check(t, os.WriteFile(busFile("0.0", ".gone"), nil, 0o644))
+	doctor(sound, 1, "dtparam=spi=on", "/boot/firmware/config.txt")
+	testkit.Check(t, os.Remove(busFile("0.0", ".gone")))
+
+	taken, err := net.ListenUDP("udp4", &net.UDPAddr{Port: ddpPort})
+	testkit.Check(t, err)
+	doctor(sound, 1, "UDP port 4048", "in use")
+	testkit.Check(t, taken.Close())
+
+	run(t, "sh", "-ec", "touch /run/.containerenv /dev/spidev3.0; chmod 600 /dev/spidev3.0; ip address flush eth0; ip address add 172.17.0.2/16 dev eth0")
+	doctor(sound, 1, "bridge network", "network_mode: host")
+	s := startAsNobody(t, "outputs: [{chip: apa102, pixels: 1, device: /dev/spidev3.0}]")
+	if !s.hasProblem("bridge network") || !s.hasProblem("no permission", "usermod -aG spi") {
+		t.Errorf("problems: %v", s.status().Problems)
+	}
+	doctor(sound, 1, "A running pixelbridge has the ports")
+}

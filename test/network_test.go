@@ -1,0 +1,232 @@
+//go:build linux
+
+package e2e
+
+import (
+	"bytes"
+	"encoding/json"
+	"encoding/xml"
+	"fmt"
+	"net"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+)
+
+// receive returns what comes until the socket has been quiet for a while, waiting longer until it has the least.
+func (d desk) receive(least int) (packets [][]byte) {
+	for {
+		quiet := 300 * time.Millisecond
+		if len(packets) < least {
+			quiet = 10 * time.Second
+		}
+		testkit.Check(d.t, d.SetReadDeadline(time.Now().Add(quiet)))
+		buffer := make([]byte, 1500)
+		n, err := d.Read(buffer)
+		if err != nil {
+			return packets
+		}
+		packets = append(packets, buffer[:n])
+	}
+}
+
+// ports lists ArtPollReplies as "IP BindIndex:Port-Address".
+func ports(replies [][]byte) (list []string) {
+	for _, r := range replies {
+		list = append(list, fmt.Sprintf("%v %d:%d", net.IP(r[10:14]), r[211], int(r[18])<<8|int(r[19])<<4|int(r[190]&15)))
+	}
+	return list
+}
+
+func TestArtNetDiscovery(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	run(t, "ip", "address", "add", "192.0.2.11/24", "dev", "eth0")
+	start(t, "name: porch\ninputs: {artnet: {offset: 1}}\noutputs: [{chip: apa102, segments: [{pixels: 171}, {pixels: 1, universe: 301}, {pixels: 1, universe: 40000}]}]")
+	standard, own := newDesk(t, 1, artNetPort), newDesk(t, 1, 0)
+	const all = "[192.0.2.10 1:0 192.0.2.10 2:1 192.0.2.10 3:300]"
+	for _, tt := range []struct {
+		name, to string
+		poll     []byte
+		want     string
+	}{
+		{"short", "192.0.2.255", testkit.ArtPoll(), all},
+		{"xLights'", "255.255.255.255", testkit.ArtPoll(0x10, 0), all},
+		{"long, to a second address", "192.0.2.11", testkit.ArtPoll(make([]byte, 10)...), strings.ReplaceAll(all, ".10", ".11")},
+		{"targeted", piAddress, testkit.ArtPoll(0x20, 0, 1, 44, 0, 1), "[192.0.2.10 2:1 192.0.2.10 3:300]"},
+		{"targeted elsewhere", piAddress, testkit.ArtPoll(0x20, 0, 0, 9, 0, 2), "[]"},
+	} {
+		own.sendTo(tt.to, artNetPort, tt.poll)
+		for _, d := range []desk{standard, own} {
+			replies := d.receive(strings.Count(tt.want, ":"))
+			if got := fmt.Sprint(ports(replies)); got != tt.want {
+				t.Errorf("a %s poll, at %v: got %s, want %s", tt.name, d.LocalAddr(), got, tt.want)
+			} else if len(replies) > 0 && !bytes.HasPrefix(replies[0][26:], []byte("porch\x00")) {
+				t.Errorf("the short name is %q", replies[0][26:44])
+			}
+		}
+	}
+
+	for range 500 {
+		standard.send(artNetPort, testkit.ArtPoll())
+	}
+	if replies := len(standard.receive(1)); replies == 0 || replies > 100 {
+		t.Errorf("500 polls drew %d replies", replies)
+	}
+	other := newDesk(t, 2, artNetPort)
+	if other.send(artNetPort, testkit.ArtPoll()); fmt.Sprint(ports(other.receive(3))) != all {
+		t.Error("one poller's flood shuts another out")
+	}
+}
+
+func TestWiresharkDecodesTheFirst255Replies(t *testing.T) {
+	need(t, "tshark", "text2pcap")
+	if !onPi(t) {
+		return
+	}
+	start(t, "outputs: [{chip: apa102, device: virtual, pixels: 300, universe_size: 3}]")
+	d := newDesk(t, 1, artNetPort)
+	d.send(artNetPort, testkit.ArtPoll(0, 0))
+	var dump strings.Builder
+	for _, reply := range d.receive(255) {
+		fmt.Fprintf(&dump, "0000 % x\n", reply)
+	}
+	path := writeFile(t, "replies.txt", dump.String())
+	run(t, "text2pcap", "-q", "-u", "6454,6454", path, path+".pcap")
+	decoded := run(t, "tshark", "-n", "-V", "-r", path+".pcap")
+	if count := strings.Count(decoded, "ArtPollReply packet"); count != 255 || strings.Contains(decoded, "Malformed") || strings.Contains(decoded, "Expert Info") ||
+		!containsAll(decoded, "IP Address: 192.0.2.10", "Bind Index: 0xff") {
+		t.Errorf("%d replies, decoded as\n%.9000s", count, decoded)
+	}
+}
+
+func TestXLightsDiscoversTheNodeByDDP(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	var capabilities struct {
+		Name       string `xml:",attr"`
+		Controller struct {
+			Name string `xml:",attr"`
+		}
+	}
+	file, err := os.ReadFile("../configs/pixelbridge.xcontroller")
+	testkit.Check(t, err)
+	testkit.Check(t, xml.Unmarshal(file, &capabilities))
+	start(t, "outputs: [{chip: apa102, pixels: 1}]")
+	d := newDesk(t, 1, 0)
+	ask := func(id byte) []byte {
+		d.sendTo("255.255.255.255", ddpPort, testkit.DDPQuery(id))
+		replies := d.receive(1)
+		if len(replies) != 1 || replies[0][0] != 0x45 || replies[0][3] != id || int(replies[0][8])<<8|int(replies[0][9]) != len(replies[0])-10 {
+			t.Fatalf("id %d: got %q", id, replies)
+		}
+		return replies[0][10:]
+	}
+	var got struct{ Status, Config map[string]any }
+	for _, id := range []byte{251, 250} {
+		text, ended := bytes.CutSuffix(ask(id), []byte{0})
+		if err := json.Unmarshal(text, &got); err != nil || !ended || len(text) >= 1000 {
+			t.Fatalf("id %d: %q is not a short C string of JSON: %v", id, text, err)
+		}
+	}
+	if got.Status["man"] != capabilities.Name || got.Status["mod"] != capabilities.Controller.Name || got.Status["ver"] == "" ||
+		fmt.Sprint(got.Config) != "map[ip:192.0.2.10 nm:255.255.255.0]" {
+		t.Errorf("got %+v", got)
+	}
+	if data := ask(246); len(data) != 0 {
+		t.Errorf("an unreadable id gives %q", data)
+	}
+}
+
+// startAsNobody runs a configuration without privileges.
+func startAsNobody(t *testing.T, yaml string) *server {
+	cmd := command(binary(t), "-c", "/run/nobody.yaml")
+	testkit.Check(t, os.WriteFile("/run/nobody.yaml", []byte(yaml), 0o644))
+	cmd.Dir, cmd.SysProcAttr = "/", &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 65534, Gid: 65534}}
+	return startCommand(t, cmd)
+}
+
+func TestMulticastStaysUp(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	s := startAsNobody(t, "outputs: [{name: wall, chip: apa102, device: virtual, pixels: 200, universe_size: 3, universe: 100}]")
+	sequence := 0
+	allArrive := func(when string, level byte) {
+		t.Helper()
+		d := newDesk(t, 1, 0)
+		testkit.Eventually(t, "200 universes "+when, strings.Repeat(fmt.Sprintf("%02x0000", level), 200), func() string {
+			sequence++
+			for u := 100; u < 300; u++ {
+				d.sendTo(fmt.Sprintf("239.255.%d.%d", u>>8, u&255), sacnPort, testkit.Desk.Data(u, sequence, level))
+			}
+			return strings.Join(s.pixels("wall"), "")
+		})
+	}
+	allArrive("at the start", 1)
+	run(t, "sh", "-ec", "ip link set eth0 down; ip link set eth0 up; ip address flush eth0; ip address add 192.0.2.20/24 dev eth0")
+	allArrive("after a bounce and a new address", 2)
+	run(t, "sh", "-ec", `ip link delete eth0; ip link add eth0 type veth peer name eth0 netns desk
+		ip address add 192.0.2.10/24 dev eth0; ip -n desk address add 192.0.2.1/24 dev eth0
+		ip link set eth0 up; ip -n desk link set eth0 up; ip -n desk route add default dev eth0`)
+	allArrive("after the interface is made anew", 3)
+}
+
+func TestTheSyncGroupThatDataNamesIsJoined(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	s := start(t, "outputs: [{chip: apa102, pixels: 1}]")
+	d, ledFx, n := newDesk(t, 1, 0), testkit.SACN{Priority: 100, SyncAddress: 63999}, 0
+	testkit.Eventually(t, "syncing", true, func() bool {
+		n++
+		d.send(sacnPort, ledFx.Data(1, n, 1))
+		d.sendTo("239.255.249.255", sacnPort, ledFx.Sync(63999, n))
+		senders := s.status().Universes[0].Senders
+		return len(senders) == 1 && senders[0].Syncing
+	})
+	// QLC+ can send a universe to another's group, and the packet's own number counts.
+	d.sendTo("239.255.249.255", sacnPort, testkit.Desk.Data(1, 1, 7, 8, 9))
+	stripShows(t, "0.0", "apa102", apa102([]byte{7, 8, 9}))
+}
+
+func TestOnlyTheNamedInterfacesAreHeard(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	s := start(t, "inputs: {interfaces: [lo, eth9]}\noutputs: [{chip: apa102, pixels: 1}]")
+	newDesk(t, 1, 0).send(sacnPort, testkit.Desk.Data(1, 1, red...))
+	testkit.Eventually(t, "problems", true, func() bool {
+		return s.hasProblem("192.0.2.1", "not in `inputs.interfaces`") && s.hasProblem(`"eth9" does not exist`)
+	})
+	if packets := s.status().Universes[0].Packets; packets != 0 {
+		t.Errorf("%d packets were taken", packets)
+	}
+}
+
+func TestKernelDropsAreCountedAndTold(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	const sent = 10_000
+	s := start(t, "outputs: [{chip: apa102, pixels: 1}]")
+	s.signal(syscall.SIGSTOP)
+	d := newDesk(t, 1, 0)
+	for n := range sent {
+		d.send(sacnPort, testkit.Desk.Data(1, n, redThenBlue[0]...))
+	}
+	s.signal(syscall.SIGCONT)
+	testkit.Eventually(t, "received and dropped", sent, func() uint64 {
+		in := s.status().Inputs[0]
+		return in.Packets + in.Dropped["overflow"]
+	})
+	if s.metric(`pixelbridge_packets_dropped_total{protocol="sacn",reason="overflow"}`) == 0 || !s.hasProblem("kernel dropped", "rmem_max") {
+		t.Errorf("status: %+v", s.status())
+	}
+}
