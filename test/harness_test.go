@@ -8,6 +8,7 @@ package e2e
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"io/fs"
 	"net"
@@ -133,7 +134,7 @@ func aloneOnPi(t *testing.T, options ...string) bool {
 	self, err := os.Executable()
 	testkit.Check(t, err)
 	only := "^" + strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^") + "$"
-	cmd := exec.Command(rig("fakepi"), append(options, "--", self, "-test.v", "-test.timeout=4m", "-test.run", only)...)
+	cmd := exec.Command(rig("fakepi"), append(options, "--", self, "-test.v", "-test.timeout="+flag.Lookup("test.timeout").Value.String(), "-test.run", only)...)
 	cmd.Env = append(os.Environ(), "E2E_INSIDE=1", "E2E_BUILD="+buildDir)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	out, err := cmd.CombinedOutput()

@@ -19,12 +19,12 @@ func Example() {
 	receiver.SACN(&sacn.Packet{Universe: 1, Priority: 200, Slots: []byte{255, 0, 0}}, main, now)
 	receiver.SACN(&sacn.Packet{Universe: 1, Priority: 100, Slots: []byte{0, 0, 255}}, backup, now.Add(2*time.Second))
 	output.Take(&frame)
-	fmt.Println(frame.Levels[:3])
+	fmt.Printf("%d\n", frame.Levels[:3])
 
 	// The main desk has been silent for too long.
 	receiver.Advance(universe.SACN, now.Add(2500*time.Millisecond))
 	output.Take(&frame)
-	fmt.Println(frame.Levels[:3])
+	fmt.Printf("%d\n", frame.Levels[:3])
 	// Output:
 	// [255 0 0]
 	// [0 0 255]

@@ -106,7 +106,7 @@ func (r *Receiver) deliver(position int64, now time.Time) {
 	r.findTouched()
 	// A packet that opens the next frame must not overwrite this one before it is shown.
 	for _, f := range r.touched {
-		wrapped := f.pace.observe(position, now, r.rules.FrameGap)
+		wrapped := f.observe(position, now, r.rules.FrameGap)
 		switch opens := f.again || wrapped && f.paced(); {
 		case opens && f.waitsForSync():
 			f.restart()

@@ -9,8 +9,14 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
 	"github.com/pixelbridge/pixelbridge/internal/yamledit"
 )
+
+func TestMain(m *testing.M) {
+	testkit.SeedRapid()
+	m.Run()
+}
 
 const porch = `# The porch.
 name: porch            # shown on the page
