@@ -125,6 +125,9 @@ func (b *Bridge) Apply(cfg *config.Config) {
 	b.swap(removed, added)
 	b.Report("reload", nil)
 	b.Report("configuration", warnings(cfg))
+	for _, in := range b.inputs {
+		in.letCrowdIn() // some of it may be ours now
+	}
 	b.keepInputs(time.Now())
 	const firstFrame = 250 * time.Millisecond // long enough to know whether a bus opens
 	waitFor(added, func(o *output) <-chan struct{} { return o.tried }, firstFrame)

@@ -69,7 +69,8 @@ func (b *Bridge) keepInputs(now time.Time) {
 	}
 	for _, in := range b.inputs {
 		in.listen(port(settings, in.protocol))
-		in.countOverflow(now)
+		in.countDrops(now)
+		in.keepCrowdOut(now)
 	}
 
 	if groups := b.inputs[universe.SACN].groups; groups != nil && err == nil {

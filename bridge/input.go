@@ -25,8 +25,9 @@ type input struct {
 	protocol universe.Protocol
 
 	// These belong to whoever holds bridge.changing.
-	groups *listener.Groups
-	served chan struct{} // closed when the socket's reader has ended
+	groups    *listener.Groups
+	served    chan struct{} // closed when the socket's reader has ended
+	blockedAt time.Time     // zero unless the kernel is keeping a crowd out
 
 	// These are guarded by bridge.mu.
 	port       int              // 0 when disabled
@@ -34,7 +35,7 @@ type input struct {
 	err        error            // why it is down
 	counts     [verdicts]uint64
 	buffer     int
-	socketLost uint32 // the kernel's count for this socket
+	crowd      crowd
 	overflow   uint64
 	overflowAt time.Time
 }
@@ -48,8 +49,12 @@ func (in *input) Packets(batch []listener.Packet, now time.Time) {
 		p := &batch[i]
 		verdict, address := in.take(p, now)
 		in.counts[verdict]++
-		if verdict != universe.Accepted && address != notWorthTelling {
-			b.sightings.note(sightingKey{verdict, in.protocol, p.From.Addr()}, address)
+		if verdict == universe.Accepted || address == notWorthTelling {
+			continue
+		}
+		b.sightings.note(sightingKey{verdict, in.protocol, p.From.Addr()}, address)
+		if verdict == universe.Unmapped && in.protocol != universe.DDP && in.crowd.note(address) {
+			poke(b.kick)
 		}
 	}
 }
@@ -138,7 +143,7 @@ func (in *input) listen(port int) {
 	}
 	b := in.bridge
 	b.mu.Lock()
-	in.port, in.socket, in.err, in.socketLost = port, socket, err, 0
+	in.port, in.socket, in.err = port, socket, err
 	b.mu.Unlock()
 	if socket == nil {
 		return
@@ -168,7 +173,7 @@ func (in *input) close() {
 	if in.served == nil {
 		return
 	}
-	in.countOverflow(time.Now())
+	in.countDrops(time.Now())
 	in.groups.Close()
 	_ = in.socket.Close()
 	<-in.served
@@ -181,19 +186,21 @@ func (in *input) close() {
 	b.receiver.Forget(in.protocol, time.Now())
 }
 
-// countOverflow brings in the kernel's count of packets that found the receive buffer full.
-func (in *input) countOverflow(now time.Time) {
-	in.bridge.mu.Lock()
-	defer in.bridge.mu.Unlock()
-	if in.socket == nil {
+// countDrops brings in what only the kernel saw.
+func (in *input) countDrops(now time.Time) {
+	b := in.bridge
+	b.mu.Lock()
+	socket := in.socket
+	b.mu.Unlock()
+	if socket == nil {
 		return
 	}
-	buffer, lost := in.socket.Stats()
-	if buffer == 0 { // it is closing
-		return
-	}
-	if in.buffer = buffer; lost != in.socketLost {
-		in.overflow += uint64(lost - in.socketLost)
-		in.socketLost, in.overflowAt = lost, now
+	drops := socket.Drops()
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	in.buffer = drops.Buffer
+	in.counts[universe.Unmapped] += uint64(drops.Blocked)
+	if in.overflow += uint64(drops.Overflow); drops.Overflow > 0 {
+		in.overflowAt = now
 	}
 }

@@ -35,7 +35,31 @@ type sighting struct {
 type addresses struct {
 	packets         int
 	lowest, highest int64
-	universes       [1 << 16 / 64]uint64
+	universes       universeSet
+}
+
+type universeSet [1 << 16 / 64]uint64
+
+func (s *universeSet) add(universe int64) { s[universe/64] |= 1 << (universe % 64) }
+
+func (s *universeSet) list() (numbers []int) {
+	for i, word := range s {
+		for ; word != 0; word &= word - 1 {
+			numbers = append(numbers, 64*i+bits.TrailingZeros64(word))
+		}
+	}
+	return numbers
+}
+
+// runs returns the first and last of each run of consecutive numbers.
+func runs(sorted []int) (runs [][2]int) {
+	for i, n := range sorted {
+		if i == 0 || n != sorted[i-1]+1 {
+			runs = append(runs, [2]int{n, n})
+		}
+		runs[len(runs)-1][1] = n
+	}
+	return runs
 }
 
 func (s *sightings) note(key sightingKey, address int64) {
@@ -58,7 +82,7 @@ func (s *sightings) note(key sightingKey, address int64) {
 	a.packets++
 	a.lowest, a.highest = min(a.lowest, address), max(a.highest, address)
 	if key.protocol != universe.DDP {
-		a.universes[address/64] |= 1 << (address % 64)
+		a.universes.add(address)
 	}
 }
 
@@ -89,13 +113,9 @@ func (s *sightings) all() []seen {
 			} else if b.packets == 0 {
 				b = a
 			}
-			told := seen{sightingKey: one.sightingKey, lowest: min(a.lowest, b.lowest), highest: max(a.highest, b.highest)}
-			for i := range a.universes {
-				for word := a.universes[i] | b.universes[i]; word != 0; word &= word - 1 {
-					told.universes = append(told.universes, 64*i+bits.TrailingZeros64(word))
-				}
-			}
-			all = append(all, told)
+			universes := slices.Concat(a.universes.list(), b.universes.list())
+			slices.Sort(universes)
+			all = append(all, seen{one.sightingKey, min(a.lowest, b.lowest), max(a.highest, b.highest), slices.Compact(universes)})
 		}
 	}
 	return all

@@ -15,7 +15,7 @@ func (b *Bridge) Status() Status {
 	now := time.Now()
 	s := Status{Version: b.options.Version, UptimeSeconds: rounded(now.Sub(b.started).Seconds(), 1), Ready: b.Ready()}
 	for _, in := range b.inputs {
-		in.countOverflow(now)
+		in.countDrops(now)
 	}
 	b.mu.Lock()
 	s.Name, s.ReloadOK = b.config.Name, !b.reloadFailed

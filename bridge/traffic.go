@@ -202,20 +202,15 @@ func universeList(numbers []int) string {
 		return fmt.Sprint("universe ", numbers[0])
 	}
 	const mostRuns = 8
-	var runs []string
-	for len(numbers) > 0 && len(runs) < mostRuns {
-		n := 1
-		for n < len(numbers) && numbers[n] == numbers[0]+n {
-			n++
+	var parts []string
+	for i, run := range runs(numbers) {
+		if i == mostRuns {
+			parts = append(parts, fmt.Sprint("and more up to ", numbers[len(numbers)-1]))
+			break
 		}
-		run := fmt.Sprint(numbers[0])
-		if n > 1 {
-			run += fmt.Sprint("-", numbers[n-1])
+		if parts = append(parts, fmt.Sprint(run[0])); run[1] > run[0] {
+			parts[i] += fmt.Sprint("-", run[1])
 		}
-		runs, numbers = append(runs, run), numbers[n:]
 	}
-	if len(numbers) > 0 {
-		runs = append(runs, fmt.Sprintf("and %d more", len(numbers)))
-	}
-	return "universes " + strings.Join(runs, ", ")
+	return "universes " + strings.Join(parts, ", ")
 }

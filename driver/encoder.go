@@ -17,7 +17,6 @@ type Encoder struct {
 	wire   []byte
 	body   []byte // wire without its head and tail
 
-	amps    float64
 	limited bool
 }
 
@@ -59,11 +58,9 @@ func (e *Encoder) Encode(levels []uint16) []byte {
 		panic("driver: Encode needs one level for each channel of each LED")
 	}
 	e.quantize(levels, nearest)
-	e.amps = e.stepAmps()
-	if e.limited = e.strip.MaxAmps > 0 && e.amps > e.strip.MaxAmps; e.limited {
+	if e.limited = e.strip.MaxAmps > 0 && e.stepAmps() > e.strip.MaxAmps; e.limited {
 		// Rounding down, since rounding to the nearest step could pass the limit again.
 		e.quantize(e.dim(levels), down)
-		e.amps = e.stepAmps()
 	}
 	e.format.pack(e.body, e.steps)
 	for led, gain := range e.gains {
@@ -73,7 +70,7 @@ func (e *Encoder) Encode(levels []uint16) []byte {
 }
 
 // Current returns the estimate for the last frame, and whether MaxAmps dimmed it.
-func (e *Encoder) Current() (amps float64, limited bool) { return e.amps, e.limited }
+func (e *Encoder) Current() (amps float64, limited bool) { return e.stepAmps(), e.limited }
 
 // Decode reads a frame as the chips would, and returns the light of each
 // channel in wire order, from 0 to 65535. It returns nil unless s is a strip

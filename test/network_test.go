@@ -230,3 +230,35 @@ func TestKernelDropsAreCountedAndTold(t *testing.T) {
 		t.Errorf("status: %+v", s.status())
 	}
 }
+
+func TestACrowdOfOtherUniversesIsCountedAndNamedAndCanBecomeOurs(t *testing.T) {
+	if !aloneOnPi(t) {
+		return
+	}
+	const frames, crowd = 60, 250
+	s, d := start(t, "outputs: [{name: strip, chip: ws2801, pixels: 1, universe: 300}]"), newDesk(t, 1, 0)
+	every(25*time.Millisecond, frames, func(n int) {
+		for u := 175; u <= 175+crowd; u++ { // ours is in its midst
+			d.send(sacnPort, testkit.Desk.Data(u, n, 1, byte(u), 0))
+			d.sendTo("192.0.2.255", artNetPort, testkit.ArtDmx(u, n, 0, 0, 3))
+		}
+	})
+	stripShows(t, "0.0", "ws2801", []byte{1, 300 % 256, 3})
+	d.send(sacnPort, []byte("junk"), testkit.Desk.Data(999, 1))
+	d.send(artNetPort, []byte("junk"), testkit.ArtDmx(999, 1, 0))
+	for p, protocol := range []string{"sACN", "Art-Net"} {
+		testkit.Eventually(t, protocol+": received, unmapped, malformed, overflow", [4]uint64{frames*(crowd+1) + 2, frames*crowd + 1, 1, 0}, func() [4]uint64 {
+			in := s.status().Inputs[p]
+			return [4]uint64{in.Packets, in.Ignored["unmapped"], in.Dropped["malformed"], in.Dropped["overflow"]}
+		})
+		if !s.hasProblem(protocol + " universes 175-299, 301-425, 999") {
+			t.Errorf("problems: %v", s.status().Problems)
+		}
+	}
+	if sockets := run(t, "ss", "-lunm", "sport = 5568 or sport = 6454"); strings.Contains(sockets, ",d0)") {
+		t.Errorf("the kernel discarded none of the crowd:\n%s", sockets)
+	}
+	s.do("PUT", "/api/v1/config", "outputs: [{name: strip, chip: ws2801, pixels: 1, universe: 200}]")
+	d.send(sacnPort, testkit.Desk.Data(200, 1, blue...))
+	stripShows(t, "0.0", "ws2801", blue)
+}

@@ -190,6 +190,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"CRLF":                strings.ReplaceAll(plain, "\n", "\r\n"),
 		"CR":                  strings.ReplaceAll(plain, "\n", "\r"),
 		"no-break spaces":     strings.ReplaceAll(plain, " ", "\u00a0"),
+		"a Markdown fence":    "```yaml\n" + plain + "```\n",
 		"document marks":      "---\n" + plain + "---\n# nothing more\n",
 		"empty sections":      plain + "http:\ninputs:\n  interfaces:\n",
 		"typed freely":        `{NAME: " Façade ", Outputs: [{Chip: “NeoPixel”, pixels: 010, Max-Amps: "2.50", brightness: 40 %, reverse: Yes, white: OFF}]}`,

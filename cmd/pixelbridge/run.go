@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"sync"
 	"syscall"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	dto "github.com/prometheus/client_model/go"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/pixelbridge/pixelbridge/bridge"
@@ -162,8 +164,14 @@ func (c *runCmd) open(log *slog.Logger) (_ *store.Store, err error) {
 func metricsHandler(b *bridge.Bridge) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(metrics.NewCollector(b.Status), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	var oneAtATime sync.Mutex // so that many scrapers cannot take every core
+	gather := prometheus.GathererFunc(func() ([]*dto.MetricFamily, error) {
+		oneAtATime.Lock()
+		defer oneAtATime.Unlock()
+		return registry.Gather()
+	})
 	// Compressing would cost a small Pi more than it saves its network.
-	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true})
+	return promhttp.HandlerFor(gather, promhttp.HandlerOpts{DisableCompression: true})
 }
 
 func announce(log *slog.Logger, files *store.Store, addresses []string) {

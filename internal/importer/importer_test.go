@@ -10,7 +10,14 @@ import (
 
 	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
+
+func TestMain(m *testing.M) {
+	testkit.SeedRapid()
+	m.Run()
+}
 
 func TestReadXMLTakesEveryEncoding(t *testing.T) {
 	for name, tt := range map[string]struct{ file, want string }{

@@ -7,6 +7,8 @@ import (
 	"strconv"
 )
 
+var codeFence = regexp.MustCompile("(?m)^```\\w* *$")
+
 var jsonString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 
 // DecodeYAML is Decode, and also mends what a YAML parser would trip over in a file that is sound to its writer.
@@ -15,7 +17,8 @@ func DecodeYAML(data []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // web pages indent with no-break spaces
+	// Text pasted from a web page or a chat may have no-break spaces, and a fence around it.
+	text = codeFence.ReplaceAll(bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")), nil)
 	if !json.Valid(text) {
 		return text, nil
 	}

@@ -39,6 +39,21 @@ type Handler interface {
 type Socket struct {
 	conn *net.UDPConn
 	raw  syscall.RawConn
+	tally
+}
+
+// Drops are the packets that the kernel discarded, since they were last asked for.
+type Drops struct {
+	Overflow uint32 // for want of room in the receive buffer
+	Blocked  uint32 // as Block asked
+	Buffer   int    // the size of that buffer, or 0 if the system does not tell
+}
+
+// A Layout says which byte marks a protocol's data packets, and where they have their universe.
+type Layout struct {
+	MarkAt        uint32
+	Mark          byte
+	HighAt, LowAt uint32
 }
 
 // Open binds the port. A shared port can also be bound by a desk on the same

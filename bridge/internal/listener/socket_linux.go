@@ -17,23 +17,11 @@ func prepare(socket uintptr, shared bool) error {
 			return err
 		}
 	}
-	// Only the privileged may pass net.core.rmem_max. Stats tells what came of it.
+	// Only the privileged may pass net.core.rmem_max. Drops tells what came of it.
 	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, WantedBuffer) != nil {
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, WantedBuffer)
 	}
 	return unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_PKTINFO, 1)
-}
-
-// Stats returns the size of the receive buffer, and how many packets the kernel has dropped for want of room in it.
-func (s *Socket) Stats() (buffer int, drops uint32) {
-	var info [unix.SK_MEMINFO_VARS]uint32
-	_ = s.raw.Control(func(fd uintptr) {
-		buffer, _ = unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF)
-		size := uint32(unsafe.Sizeof(info))
-		_, _, _ = unix.Syscall6(unix.SYS_GETSOCKOPT, fd, unix.SOL_SOCKET, unix.SO_MEMINFO,
-			uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&size)), 0)
-	})
-	return buffer, info[unix.SK_MEMINFO_DROPS]
 }
 
 // Reply sends data to a port of p's sender, from the address and interface that p came to.

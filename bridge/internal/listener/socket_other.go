@@ -10,8 +10,13 @@ import (
 	"golang.org/x/net/ipv4"
 )
 
-// Stats returns zeros: only Linux tells the size of the buffer and its drops.
-func (s *Socket) Stats() (buffer int, drops uint32) { return 0, 0 }
+type tally struct{}
+
+// Drops returns zeros, since only Linux tells.
+func (s *Socket) Drops() Drops { return Drops{} }
+
+// Block does nothing, since only Linux has socket filters.
+func (s *Socket) Block(Layout, [][2]int) error { return nil }
 
 // Reply sends data to a port of p's sender.
 func (s *Socket) Reply(p Packet, port uint16, data []byte) error {
