@@ -76,7 +76,7 @@ func (s *Server) openWanted() bool {
 func listenProblem(addr string, err error) bridge.Problem {
 	fix := "Stop the program that has the port, or set `http.listen` to a free port and an address of this host."
 	if errors.Is(err, os.ErrPermission) {
-		fix = "Set `http.listen` to a port above 1023, such as \":8080\"."
+		fix = "Set `http.listen` to a port above 1023, such as \":8080\". Or allow port 80 on the host: `sudo sysctl net.ipv4.ip_unprivileged_port_start=80`."
 	}
 	if op, ok := errors.AsType[*net.OpError](err); ok {
 		err = op.Err
