@@ -37,7 +37,7 @@ type Bridge struct {
 	problems *problemLog
 	kick     chan struct{} // has housekeeping run now
 	stop     context.CancelFunc
-	tasks    sync.WaitGroup
+	tasks    []chan struct{} // each is closed when its goroutine ends
 
 	changing sync.Mutex // held throughout Apply, Close and a round of housekeeping
 	closed   bool
@@ -73,8 +73,14 @@ func Start(cfg *config.Config, o Options) *Bridge {
 
 	var ctx context.Context
 	ctx, b.stop = context.WithCancel(context.Background())
-	b.tasks.Go(func() { b.polls.run(ctx) })
-	b.tasks.Go(func() { b.keepHouse(ctx) })
+	for _, task := range []func(context.Context){b.polls.run, b.keepHouse} {
+		done := make(chan struct{})
+		b.tasks = append(b.tasks, done)
+		go func() {
+			defer close(done)
+			task(ctx)
+		}()
+	}
 	return b
 }
 
@@ -96,11 +102,12 @@ func (b *Bridge) Apply(cfg *config.Config) {
 		return
 	}
 	var outputs, added []*output
+	var firstWrites []chan struct{}
 	for _, c := range cfg.Outputs {
 		o, _ := b.output(c.Name)
 		if o == nil || !reflect.DeepEqual(o.config, c) {
 			o = newOutput(b, c, o)
-			added = append(added, o)
+			added, firstWrites = append(added, o), append(firstWrites, o.tried)
 		}
 		outputs = append(outputs, o)
 	}
@@ -127,10 +134,13 @@ func (b *Bridge) Apply(cfg *config.Config) {
 	b.Report("configuration", warnings(cfg))
 	for _, in := range b.inputs {
 		in.letCrowdIn() // some of it may be ours now
+		if in.served != nil {
+			in.socket.Wake() // for the new timeouts
+		}
 	}
 	b.keepInputs(time.Now())
 	const firstFrame = 250 * time.Millisecond // long enough to know whether a bus opens
-	waitFor(added, func(o *output) <-chan struct{} { return o.tried }, firstFrame)
+	waitFor(firstWrites, firstFrame)
 }
 
 // swap hands each bus from its old output to its new one, without waiting for a bus that hangs.
@@ -168,30 +178,33 @@ func (b *Bridge) Reload(load func() (*config.Config, error)) error {
 	return err
 }
 
-// Close stops listening, and leaves each strip as its on_exit says. It gives up on a bus that hangs.
+// Close stops listening, and leaves each strip as its on_exit says. It gives up on a bus or a log that hangs.
 func (b *Bridge) Close() {
 	b.stop()
-	b.tasks.Wait()
 	b.changing.Lock()
-	defer b.changing.Unlock()
-	if b.closed {
-		return
+	if !b.closed {
+		b.closed = true
+		b.swap(b.outputs, nil)
 	}
-	b.closed = true
-	b.swap(b.outputs, nil)
-	const lastFrame = 600 * time.Millisecond
-	waitFor(b.retiring, func(o *output) <-chan struct{} { return o.done }, lastFrame)
 	for _, in := range b.inputs {
 		in.close()
 	}
+	events := slices.Clone(b.tasks)
+	for _, o := range b.retiring {
+		events = append(events, o.done)
+	}
+	b.changing.Unlock()
+	const lastFrame = 700 * time.Millisecond
+	waitFor(events, lastFrame)
 }
 
-func waitFor(outputs []*output, event func(*output) <-chan struct{}, longest time.Duration) {
+// waitFor waits until all of events are closed, or for longest.
+func waitFor(events []chan struct{}, longest time.Duration) {
 	timeout := time.NewTimer(longest)
 	defer timeout.Stop()
-	for _, o := range outputs {
+	for _, event := range events {
 		select {
-		case <-event(o):
+		case <-event:
 		case <-timeout.C:
 			return
 		}

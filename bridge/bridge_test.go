@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"net"
 	"net/netip"
 	"slices"
@@ -105,6 +106,35 @@ func TestAReloadBlinksNoStrip(t *testing.T) {
 	if n.Close(); n.opens != 4 {
 		t.Errorf("%d opens, want one more than at the start", n.opens)
 	}
+}
+
+func TestAReloadToAStripThatCannotBeDrivenBlacksTheOldOneOut(t *testing.T) {
+	n := newNode(t).start("pixels: 1, on_loss: '#ffffff'")
+	n.shows(0, "ffffff")
+	n.Apply(n.config("pixels: 5000, on_loss: '#ffffff'"))
+	n.shows(0, "000000")
+}
+
+func TestAShorterTimeoutAppliesWithNoFurtherPacket(t *testing.T) {
+	n := newNode(t)
+	n.inputs[artNet] = "timeout: 1h"
+	n.start("pixels: 1, on_loss: blackout").send(artNet, testkit.ArtDmx(1, 0, 1, 2, 3))
+	n.shows(0, "010203")
+	n.inputs[artNet] = "timeout: 10ms"
+	n.Apply(n.config("pixels: 1, on_loss: blackout"))
+	n.shows(0, "000000")
+}
+
+func TestALogThatNobodyReadsDoesNotStopTheBlackout(t *testing.T) {
+	n := newNode(t)
+	reader, writer := io.Pipe()
+	defer func() { _ = reader.Close() }()
+	b := bridge.Start(n.config("pixels: 1, on_loss: '#ffffff'"), bridge.Options{Open: n.open, Log: slog.New(slog.NewTextHandler(writer, nil))})
+	b.Report("test", []bridge.Problem{{Message: "something to log"}})
+	_, err := reader.Read(make([]byte, 1)) // the rest of the line now waits
+	testkit.Check(t, err)
+	b.Close()
+	n.shows(0, "000000")
 }
 
 func TestAFailedReloadChangesNothingAndSaysSo(t *testing.T) {

@@ -1,6 +1,7 @@
 package bridge_test
 
 import (
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"io"
@@ -84,11 +85,11 @@ type bus struct {
 	device string
 }
 
-func (n *node) open(device string, _ driver.Strip) (io.WriteCloser, error) {
+func (n *node) open(device string, strip driver.Strip) (io.WriteCloser, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.opens++
-	return bus{n, device}, n.fault
+	return bus{n, device}, cmp.Or(n.fault, strip.Fits(8192))
 }
 
 func (b bus) Write(frame []byte) (int, error) {

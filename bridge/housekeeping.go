@@ -22,9 +22,12 @@ func (b *Bridge) keepHouse(ctx context.Context) {
 	defer ticker.Stop()
 	aged := time.Now()
 	for {
-		b.changing.Lock()
 		now := time.Now()
-		b.keepInputs(now)
+		b.changing.Lock()
+		if !b.closed {
+			b.keepInputs(now)
+		}
+		b.changing.Unlock()
 		for _, o := range b.currentOutputs() {
 			o.countHang(now)
 		}
@@ -36,7 +39,6 @@ func (b *Bridge) keepHouse(ctx context.Context) {
 			b.mu.Unlock()
 			aged = now
 		}
-		b.changing.Unlock()
 
 		select {
 		case <-ctx.Done():

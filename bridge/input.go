@@ -12,9 +12,9 @@ import (
 	"github.com/pixelbridge/pixelbridge/universe/sacn"
 )
 
-// What can become of a packet, beyond the Receiver's verdicts.
+// What can become of a packet, beyond the Receiver's verdicts, which leaves room for more of those.
 const (
-	malformed = universe.TooManySenders + 1 + iota
+	malformed universe.Verdict = 16 + iota
 	otherInterface
 	verdicts
 )

@@ -90,8 +90,11 @@ func (o *output) run(earlier []*output) {
 	for _, old := range earlier {
 		<-old.done
 	}
-	if o.stopping.Err() == nil {
-		o.flush()
+	if o.flush(); o.device == nil {
+		for _, old := range earlier { // they left their picture for us, and we cannot take it over
+			old.keepLit = old.litOnExit()
+			old.leave()
+		}
 	}
 	close(o.tried)
 	if o.config.Flush == config.FlushFrame {
@@ -188,13 +191,20 @@ func (o *output) setBusy(since time.Time) {
 
 // stop ends run. A successor on the same bus takes over the picture, so only the LEDs that it will not reach go dark.
 func (o *output) stop(successor *output) {
-	switch {
-	case successor != nil && successor.config.Strip.Chip.Name == o.config.Strip.Chip.Name:
-		o.keepLit = successor.config.Strip.LEDs
-	case successor != nil && successor.config.Strip.LEDs >= o.config.Strip.LEDs, o.config.OnExit == config.Hold:
-		o.keepLit = o.config.Strip.LEDs
+	o.keepLit = o.litOnExit()
+	if successor != nil {
+		if next := successor.config.Strip; next.Chip.Name == o.config.Strip.Chip.Name || next.LEDs >= o.config.Strip.LEDs {
+			o.keepLit = next.LEDs
+		}
 	}
 	o.cancel()
+}
+
+func (o *output) litOnExit() int {
+	if o.config.OnExit == config.Hold {
+		return o.config.Strip.LEDs
+	}
+	return 0
 }
 
 func (o *output) leave() {
@@ -205,6 +215,7 @@ func (o *output) leave() {
 	}
 	if o.device != nil {
 		_ = o.device.Close()
+		o.device = nil
 	}
 }
 

@@ -20,9 +20,9 @@ type Strip struct {
 }
 
 const (
-	maxLEDs = 1 << 20 // keeps a frame's size within a 32-bit int
-	minHz   = 100     // the range that periph takes
-	maxHz   = 1_000_000_000
+	maxLEDs = 1 << 20     // keeps a frame's size within a 32-bit int
+	minHz   = 100         // the least that periph takes
+	maxHz   = 250_000_000 // half of the fastest source clock
 )
 
 func (s Strip) validate() error {

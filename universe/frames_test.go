@@ -258,3 +258,42 @@ func TestANewOutputCarriesOnFromTheOldInMidFrame(t *testing.T) {
 	s.RemoveOutput(s.output)
 	s.verdict("with no output", universe.Unmapped, s.send(1, desk.Data(1, 9, 9)))
 }
+
+func TestANewOutputTakesASharedUniverseFromTheOutputThatHadItsSlots(t *testing.T) {
+	s := newStage(t, 1)
+	second := []universe.Span{{Universe: 1, Slot: width, Length: 1, DDPOffset: width}}
+	s.AddOutput(second, nil)
+	s.send(1, testkit.DDP(width, false, 9), testkit.DDP(0, false, 9, 9, 9, 9), testkit.DDP(width, false, 0))
+	var frame universe.Frame
+	if s.AddOutput(second, nil).Take(&frame); frame.Levels[width] != 0 {
+		t.Error("it starts with a stale level")
+	}
+}
+
+func TestALostPacketCostsAnEvenSenderOneFrame(t *testing.T) {
+	for lost := range 4 {
+		s := newStage(t, 4)
+		for i := 2; i < 4*100; i++ {
+			if i == 4*50 {
+				s.history = nil
+			}
+			if i != 4*60+lost {
+				s.levels(1, desk, byte(i/4), i%4+1)
+			}
+			s.wait(6 * ms)
+		}
+		s.history = slices.Delete(s.history, 10, 11)
+		s.whole(49, 4)
+	}
+}
+
+func TestTurningStrictSyncOffUnfreezes(t *testing.T) {
+	s, from := newStage(t, 1, func(r *universe.Rules) { r.StrictSync = true }), testkit.SACN{SyncAddress: 5}
+	s.send(1, from.Data(1, 1, 1), from.Sync(5, 1))
+	s.wait(2000 * ms)
+	s.send(1, from.Data(1, 2, 2))
+	s.wait(1000 * ms)
+	s.SetRules(universe.DefaultRules())
+	s.Advance(universe.SACN, s.now)
+	s.shown("[[1] [2]]")
+}

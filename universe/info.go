@@ -61,10 +61,8 @@ func (r *Receiver) Universes(now time.Time) []Info {
 func (r *Receiver) SyncAddresses() []uint16 {
 	priorities := map[uint16]uint8{}
 	r.eachStream(SACN, func(s *stream) {
-		for _, p := range s.parts {
-			if address := p.feed.syncAddress; address != 0 {
-				priorities[address] = max(priorities[address], s.priority)
-			}
+		if s.syncAddress != 0 {
+			priorities[s.syncAddress] = max(priorities[s.syncAddress], s.priority)
 		}
 	})
 	return slices.SortedFunc(maps.Keys(priorities), func(a, b uint16) int {

@@ -2,17 +2,17 @@ package universe
 
 import "time"
 
-// merge works out the tap's levels from its parts. With none they stay as they were, for the
+// merge works out the tap's levels from its parts. With no sender left they stay as they were, for the
 // output to hold or fade. It reports a change that even a sender who wins nothing can cause.
 func (t *tap) merge(ltp bool, now time.Time) (changed bool) {
 	var top *part
-	shown, tied, perSlot := 0, false, false
+	shown, live, tied, perSlot := 0, false, false, false
 	for _, p := range t.parts {
 		if p.winning = false; !p.shown {
 			continue
 		}
 		shown++
-		perSlot = perSlot || p.perSlot
+		live, perSlot = live || !p.stream.ended, perSlot || p.perSlot
 		if top == nil || p.priority > top.priority {
 			top, tied = p, false
 		} else if p.priority == top.priority {
@@ -20,11 +20,11 @@ func (t *tap) merge(ltp bool, now time.Time) (changed bool) {
 		}
 	}
 	changed, t.perSlot = t.perSlot != perSlot, perSlot
-	if t.state.Live != (shown > 0) {
-		changed, *t.state = true, State{Live: shown > 0, Since: now}
+	if t.state.Live != live {
+		changed, *t.state = true, State{Live: live, Since: now}
 	}
 	switch {
-	case shown == 0:
+	case !live:
 	case !perSlot && !tied && (shown == 1 || !top.partial()):
 		*t.levels, top.winning = top.levels, true
 	default:

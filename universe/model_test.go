@@ -75,15 +75,14 @@ func (m *model) merge() bool {
 
 // doubtful is the pulled-cable case, in which a timeout waits. It has a test of its own.
 func (m *model) doubtful(now time.Time) bool {
-	for _, a := range m.senders {
-		for _, b := range m.senders {
-			if a.protocol == universe.SACN && b.protocol == universe.SACN && b.priority < a.priority &&
-				now.Sub(a.heardAt) >= 2500*ms && now.Sub(b.heardAt) >= 1250*ms && now.Sub(b.heardAt) < 2550*ms {
-				return true
-			}
+	lost := false
+	for _, s := range m.senders {
+		if s.protocol != universe.SACN || now.Sub(s.heardAt) < 1250*ms {
+			return false
 		}
+		lost = lost || now.Sub(s.heardAt) >= 2500*ms
 	}
-	return false
+	return lost && len(m.senders) > 1
 }
 
 func TestTheMergeAgreesWithAPlainModel(t *testing.T) {

@@ -79,7 +79,8 @@ func (r *Receiver) AddOutput(spans []Span, notify func()) *Output {
 		}
 		t := &tap{output: o, universe: u, needs: *needs[number], levels: (*[Slots]byte)(o.frame.Levels[i*Slots:]), state: &o.frame.States[i]}
 		if len(u.taps) > 0 {
-			r.inherit(t, u.taps[0])
+			// Each output is up to date only on its own slots.
+			r.inherit(t, slices.MaxFunc(u.taps, func(a, b *tap) int { return a.needs.shared(&t.needs) - b.needs.shared(&t.needs) }))
 		}
 		o.taps, u.taps = append(o.taps, t), append(u.taps, t)
 	}

@@ -31,7 +31,7 @@ func (r *Receiver) SACN(p *sacn.Packet, from netip.Addr, now time.Time) Verdict 
 	case p.Terminated: // before the sequence check, so that it is never missed
 		u.count(now)
 		if s := u.find(id); s != nil {
-			r.end(s, now)
+			r.end(now, s)
 		}
 		return Accepted
 	case p.StartCode != startCodeLevels && p.StartCode != startCodePriorities:
@@ -42,12 +42,13 @@ func (r *Receiver) SACN(p *sacn.Packet, from netip.Addr, now time.Time) Verdict 
 		return verdict
 	}
 	s.sender.nameSize = copy(s.sender.name[:], p.Name)
+	s.syncAddress = cmp.Or(p.SyncAddress, r.rules.SyncUniverse)
 	if p.StartCode == startCodePriorities {
 		r.setPriorities(s, p.Slots, now)
 		return Accepted
 	}
 	for _, part := range s.parts {
-		part.feed.nameSync(cmp.Or(p.SyncAddress, r.rules.SyncUniverse), p.ForceSync)
+		part.feed.nameSync(s.syncAddress, p.ForceSync)
 	}
 	r.deliverUniverse(s, p.Slots, now)
 	return Accepted

@@ -4,6 +4,13 @@
 // stream to each universe, and for each Output holds a sender's data back until
 // it makes a whole frame, which it then merges with the other senders' by priority.
 //
+//	           universe 1   universe 2
+//	sender A   stream       stream       packets as they arrive
+//	             │            │
+//	  feed     part         part         A's next frame for one output, and its last ready one
+//	             │            │
+//	Output     tap          tap          the merge of every sender's part
+//
 // It does no I/O and reads no clock: callers pass the time in. It allocates
 // only when a sender or an output comes, and is not safe for concurrent use.
 package universe
@@ -96,10 +103,15 @@ func NewReceiver(rules Rules) *Receiver {
 	return &Receiver{rules: rules, universes: map[int]*universe{}, senders: map[Sender]*sender{}}
 }
 
-// SetRules changes the rules, and keeps the senders and their levels.
+// SetRules changes the rules, and keeps the senders and their levels. Call Advance soon after.
 func (r *Receiver) SetRules(rules Rules) {
 	r.rules = rules
 	for i := range r.agendas {
 		r.agendas[i].stale = true
 	}
+	r.eachStream(SACN, func(s *stream) {
+		for _, p := range s.parts {
+			p.feed.frozen = p.feed.frozen && rules.StrictSync
+		}
+	})
 }

@@ -96,14 +96,18 @@ func TestTheBackupShowsWholeWhenTheMainDeskFallsSilent(t *testing.T) {
 	s.shown("[[9 9]]")
 }
 
-func TestAPulledCableDoesNotFlashTheBackup(t *testing.T) {
-	s := newStage(t, 1)
-	s.levels(1, mainDesk, 1, 1)
-	s.wait(700 * ms)
-	s.levels(2, desk, 9, 1)
-	s.wait(4000 * ms)
-	s.shown("[[1] [1]]")
-	s.live(false)
+func TestAfterAPulledCableTheLastWholeLookIsHeld(t *testing.T) {
+	for first, want := range map[testkit.SACN][]byte{mainDesk: {200, 0}, desk: {200, 100}} { // over a backup, and merged
+		s := newStage(t, 1)
+		s.send(1, first.Data(1, 1, 200, 0))
+		s.wait(700 * ms)
+		s.send(2, desk.Data(1, 1, 0, 100))
+		for range 400 {
+			s.wait(10 * ms)
+			s.slots(want...)
+		}
+		s.live(false)
+	}
 }
 
 func TestEachProtocolsTimeout(t *testing.T) {

@@ -1,5 +1,7 @@
 package universe
 
+import "math/bits"
+
 // A slotSet has a bit for each slot of a universe.
 type slotSet [Slots / 64]uint64
 
@@ -28,6 +30,14 @@ func (s *slotSet) addBoth(a, b *slotSet) {
 	for i := range s {
 		s[i] |= a[i] & b[i]
 	}
+}
+
+// shared counts the slots that are in both sets.
+func (s *slotSet) shared(other *slotSet) (count int) {
+	for i := range s {
+		count += bits.OnesCount64(s[i] & other[i])
+	}
+	return count
 }
 
 func (s *slotSet) meets(other *slotSet) bool {

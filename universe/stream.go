@@ -46,8 +46,9 @@ type stream struct {
 	parts    []*part // one for each of the universe's taps
 	ended    bool
 
-	sequence uint8
-	repeats  int
+	sequence    uint8
+	repeats     int
+	syncAddress uint16
 
 	hasLevels    bool
 	seenAt       time.Time // its last levels or, before the first, its last packet
@@ -115,7 +116,7 @@ func (r *Receiver) makeRoom(u *universe, priority uint8, now time.Time) bool {
 	if priority <= weakest.priority {
 		return false
 	}
-	r.end(weakest, now)
+	r.end(now, weakest)
 	r.showEnded(u, weakest.sender.id, now) // at once, even if its sender is waiting for sync
 	return true
 }
@@ -137,18 +138,28 @@ func (r *Receiver) begin(u *universe, id Sender, now time.Time) *stream {
 	return s
 }
 
-// end takes a stream away. Like levels, that shows with its sender's next ready frame.
-func (r *Receiver) end(s *stream, now time.Time) {
-	for _, p := range s.parts {
-		if p.dirty && !p.feed.frozen {
-			r.show(p.feed, now) // what was held is shown before any loss
+// end takes streams away, as one step. Like levels, that shows with their sender's next ready frame.
+func (r *Receiver) end(now time.Time, streams ...*stream) {
+	for _, s := range streams {
+		for _, p := range s.parts {
+			if p.dirty && !p.feed.frozen {
+				r.show(p.feed, now) // what was held is shown before any loss
+			}
 		}
 	}
-	r.forget(s)
-	for _, p := range s.parts {
-		p.feed.streams--
-		p.arrive(&allSlots)
-		r.settle(p.feed, now)
+	for _, s := range streams {
+		r.forget(s)
+		for _, p := range s.parts {
+			p.feed.streams--
+			p.arrive(&allSlots)
+		}
+	}
+	for _, s := range streams {
+		for _, p := range s.parts {
+			if p.dirty { // else its frame has just been shown
+				r.settle(p.feed, now)
+			}
+		}
 	}
 }
 

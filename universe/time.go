@@ -68,13 +68,14 @@ func (r *Receiver) Advance(p Protocol, now time.Time) (next time.Time) {
 
 // Forget ends every stream of a protocol, for when its listener closes.
 func (r *Receiver) Forget(p Protocol, now time.Time) {
-	r.eachStream(p, func(s *stream) { r.end(s, now) })
+	var all []*stream
+	r.eachStream(p, func(s *stream) { all = append(all, s) })
+	r.end(now, all...)
 }
 
-// eachStream lets visit end the stream that it is given.
 func (r *Receiver) eachStream(p Protocol, visit func(*stream)) {
 	for _, u := range r.sorted {
-		for _, s := range slices.Backward(u.streams) {
+		for _, s := range u.streams {
 			if s.sender.id.Protocol == p {
 				visit(s)
 			}
@@ -91,6 +92,7 @@ func (r *Receiver) expire(p Protocol, now time.Time) {
 		}
 		return true
 	}
+	var lost []*stream
 	r.eachStream(p, func(s *stream) {
 		for _, part := range s.parts {
 			if f := part.feed; f.syncing && passed(f.syncedAt.Add(syncTimeout(p))) {
@@ -107,19 +109,24 @@ func (r *Receiver) expire(p Protocol, now time.Time) {
 				s.perSlot = false
 				r.nudge(s, now)
 			}
-		case s.hidesDoubtfulBackup(now):
+		case s.othersInDoubt(now):
 			a.checkAt(now.Add(doubtRecheck))
 		default:
-			r.end(s, now)
+			lost = append(lost, s)
 		}
 	})
+	r.end(now, lost...)
 }
 
-// hidesDoubtfulBackup holds a lost stream until a silent backup proves alive or
-// dead. When a cable is pulled both stop, and the backup's last look must not flash up and be held.
-func (s *stream) hidesDoubtfulBackup(now time.Time) bool {
-	return s.sender.id.Protocol == SACN && slices.ContainsFunc(s.universe.streams, func(other *stream) bool {
-		return other.sender.id.Protocol == SACN && other.priority < s.priority && now.Sub(other.seenAt) >= doubtfulAfter &&
-			now.Sub(s.seenAt) < sacnTimeout+doubtfulAfter
-	})
+// othersInDoubt holds a lost sACN stream while every other sender to its universe is silent too, until one
+// is heard or all are lost. When a cable is pulled, whoever is lost last must not flash up alone and be held.
+func (s *stream) othersInDoubt(now time.Time) (inDoubt bool) {
+	for _, other := range s.universe.streams {
+		silent := now.Sub(other.seenAt)
+		if other.sender.id.Protocol != SACN || silent < doubtfulAfter {
+			return false
+		}
+		inDoubt = inDoubt || silent < sacnTimeout
+	}
+	return inDoubt
 }

@@ -7,6 +7,7 @@ const lastDDPChannel = 2_000_000_000
 
 // An addressBook gives each segment, in the order of the file, the addresses that it leaves out.
 type addressBook struct {
+	segments   int
 	previous   *Segment
 	highestDDP int
 	ddp        map[int]*[slots]int32 // for each universe in use, the DDP channel of each slot, or 0
@@ -36,7 +37,7 @@ func (b *addressBook) place(r *reader, d *draft) bool {
 		b.full = true
 		return false
 	}
-	b.placeDDP(&d.Segment)
+	b.placeDDP(r, d)
 	if b.highestDDP > lastDDPChannel+maxPixels {
 		r.fault(d.line, fmt.Sprintf("the segment's DDP channels run to %d, past the last, %d", b.highestDDP, lastDDPChannel+maxPixels), "use a lower `ddp_channel`")
 		b.full = true
@@ -75,8 +76,9 @@ func (b *addressBook) claim(first, last int) bool {
 }
 
 // placeDDP gives a segment that mirrors earlier channels their DDP channel, and any other the next free one.
-func (b *addressBook) placeDDP(s *Segment) {
-	if s.DDPChannel == 0 {
+func (b *addressBook) placeDDP(r *reader, s *draft) {
+	given, clash := s.DDPChannel != 0, 0
+	if !given {
 		s.DDPChannel = int(b.ddp[s.Universe][s.Channel-1])
 	}
 	if s.DDPChannel == 0 {
@@ -86,9 +88,17 @@ func (b *addressBook) placeDDP(s *Segment) {
 		taken := b.ddp[run.Universe][run.Channel-1:][:run.Length]
 		for i := range taken {
 			if taken[i] == 0 {
-				taken[i] = int32(run.DDPChannel + i)
+				if taken[i] = int32(run.DDPChannel + i); clash == 0 && !given && run.DDPChannel+i <= b.highestDDP {
+					clash = run.DDPChannel + i
+				}
 			}
 		}
+	}
+	if clash != 0 {
+		r.warnings = append(r.warnings, Fault{
+			r.file, s.line, fmt.Sprintf("the segment mirrors earlier channels and then runs on, so its DDP channels from %d may be another segment's", clash),
+			"give it a `ddp_channel`, or put the longer of the two first",
+		})
 	}
 	b.highestDDP = max(b.highestDDP, s.DDPChannel+s.Channels()-1)
 }

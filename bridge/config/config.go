@@ -17,6 +17,7 @@ const (
 	maxOutputs   = 64
 	maxLEDs      = 65535 // in one output
 	maxUniverses = 1024
+	maxSegments  = 65535 // in the file
 	lastUniverse = 63999
 	slots        = 512 // channels in a universe
 )

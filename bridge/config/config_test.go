@@ -85,6 +85,7 @@ func TestWarnings(t *testing.T) {
 		{"chip: sk6812, pixels: 1000, fps: 40, device: virtual", "", 40},
 		{"chip: ws2812b, pixels: 1, speed_hz: 2400000", "is outside the timing of ws2812b: T0H is 424 ns", 60},
 		{"chip: ws2811, pixels: 1, symbol_bits: 3", "across byte boundaries", 60},
+		{"chip: apa102, segments: [{pixels: 10}, {pixels: 10, universe: 5}, {pixels: 20, universe: 1}]", "DDP channels from 31 may be another segment's", 60},
 		{"chip: ws2812b, pixels: 300, max_amps: 0.2", "stays black", 60},
 	} {
 		cfg := parse(t, "outputs: [{"+tt.keys+"}]")
@@ -155,6 +156,7 @@ var refusals = [][2]string{
 	{"outputs:\n" + strings.Repeat("- {chip: apa102, pixels: 1, device: virtual}\n", 65), "f:66: there are 65 outputs, over the limit of 64"},
 	{"outputs: [{chip: apa102, pixels: 65535, group: 65535}]", "4294836225 LEDs, over the limit of 65535"},
 	{"outputs: [{chip: apa102, pixels: 65535, nulls_after: 1}]", "65536 LEDs, over the limit of 65535"},
+	{"outputs: [{chip: apa102, pixels: 1, segments: [" + strings.Repeat("{},", 65536) + "]}]", "over the limit of 65535 segments"},
 	{"outputs: [{chip: apa102, pixels: 1025, universe_size: 3}]", "more than the limit of 1024 universes"},
 }
 

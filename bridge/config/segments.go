@@ -35,7 +35,12 @@ func readSegments(output *section, chip driver.Chip, book *addressBook) []Segmen
 		return nil
 	} else if list.given() {
 		drafts = nil
-		for _, item := range list.list("items that each start with `- `") {
+		items := list.list("items that each start with `- `")
+		if book.segments += len(items); book.segments > maxSegments {
+			list.refuse(fmt.Sprintf("takes the file over the limit of %d segments", maxSegments), "join runs of pixels into one, with `map` if need be")
+			return nil
+		}
+		for _, item := range items {
 			s, d := item.section(), base
 			s.get("name").text(&d.Name, maxName)
 			d.read(s, chip)

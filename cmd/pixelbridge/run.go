@@ -77,8 +77,7 @@ func (c *runCmd) Run() error {
 	if err != nil {
 		return badInput(err)
 	}
-	addresses, err := c.addresses(files.Config())
-	if err != nil {
+	if _, err := c.addresses(files.Config()); err != nil {
 		return err
 	}
 	b := bridge.Start(files.Config(), bridge.Options{Log: log, Version: version()})
@@ -86,17 +85,20 @@ func (c *runCmd) Run() error {
 	examine := func() {
 		b.Report("host", doctor.Host{FS: os.DirFS("/")}.CheckRunning(files.Config(), b.Status().Inputs))
 	}
-	follow := func(cfg *config.Config, addresses []string) {
-		cores.Rest(buses(cfg))
-		server.Listen(addresses)
-		examine()
-	}
-	files.Attach(b, func(cfg *config.Config) {
+	announced := ""
+	follow := func(cfg *config.Config) { // the store calls it for one configuration at a time
 		addresses, _ := c.addresses(cfg) // the flag was checked above
-		follow(cfg, addresses)
-	})
-	follow(files.Config(), addresses)
-	announce(log, files, addresses)
+		if link := signInLink(files, addresses); link != announced && link != "" {
+			announced = link
+			log.Info("Open " + link + " to sign in and make changes.")
+		}
+		cores.Rest(buses(cfg))
+		examine()
+		server.Listen(addresses)
+	}
+	files.Attach(b, follow)
+	follow(files.Config())
+	log.Info("pixelbridge is running.", "version", version(), "configuration", files.Source(), "outputs", len(files.Config().Outputs))
 
 	examinations, watchdog := time.Tick(30*time.Second), watchdogTick()
 	notify(daemon.SdNotifyReady)
@@ -174,16 +176,12 @@ func metricsHandler(b *bridge.Bridge) http.Handler {
 	return promhttp.HandlerFor(gather, promhttp.HandlerOpts{DisableCompression: true})
 }
 
-func announce(log *slog.Logger, files *store.Store, addresses []string) {
-	source := files.Source()
-	from := source.Kind
-	if from == store.File {
-		from = source.Path
+// signInLink is empty unless the password was made for the user, who has no other way to learn it.
+func signInLink(files *store.Store, addresses []string) string {
+	if len(addresses) == 0 || !files.PasswordIsMade() {
+		return ""
 	}
-	log.Info("pixelbridge is running.", "version", version(), "configuration", from, "outputs", len(files.Config().Outputs), "http", addresses)
-	if len(addresses) > 0 && files.PasswordIsMade() {
-		log.Info("Open " + web.SignInLink(addresses[0], files.Password()) + " to sign in and make changes.")
-	}
+	return web.SignInLink(addresses[0], files.Password())
 }
 
 // notify does nothing unless systemd started us.

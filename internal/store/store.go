@@ -36,6 +36,14 @@ type Source struct {
 	Path string `json:"path"` // for the demo, where it would be saved
 }
 
+// LogValue is the file's path, or else the kind.
+func (s Source) LogValue() slog.Value {
+	if s.Kind == File {
+		return slog.StringValue(s.Path)
+	}
+	return slog.StringValue(s.Kind)
+}
+
 // A Loaded is a configuration with its text.
 type Loaded struct {
 	Config *config.Config

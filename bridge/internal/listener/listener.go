@@ -92,6 +92,9 @@ func (s *Socket) Serve(h Handler) error {
 	}
 }
 
+// Wake has Serve call Drained now, for when its answer may have changed.
+func (s *Socket) Wake() { _ = s.conn.SetReadDeadline(time.Now()) }
+
 // Close ends Serve.
 func (s *Socket) Close() error { return s.conn.Close() }
 
