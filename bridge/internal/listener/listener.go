@@ -79,9 +79,8 @@ func control(raw syscall.RawConn, use func(fd uintptr) error) error {
 	return errors.Join(err, inner)
 }
 
-// Serve passes packets to h until the socket is closed or fails.
-func (s *Socket) Serve(h Handler) error {
-	read := s.reader(h)
+// repeat calls read until the socket is closed or fails. A deadline only wakes it.
+func repeat(read func() error) error {
 	for {
 		switch err := read(); {
 		case errors.Is(err, net.ErrClosed):

@@ -8,6 +8,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/pixelbridge/pixelbridge/bridge/internal/tick"
 )
 
 func prepare(socket uintptr, shared bool) error {
@@ -92,29 +94,29 @@ func (b *batch) receive(fd uintptr) ([]Packet, error) {
 	return b.packets[:n], nil
 }
 
-// reader returns a function that feeds h until an error or the deadline.
-func (s *Socket) reader(h Handler) func() error {
+// Serve passes packets to h until the socket is closed or fails.
+func (s *Socket) Serve(h Handler) error {
+	alarm, err := tick.NewAlarm(s.Wake)
+	if err != nil {
+		return err
+	}
+	defer alarm.Close()
 	b := newBatch()
 	var failure error
 	drain := func(fd uintptr) (stop bool) {
-		var asOf time.Time
-		for range longestRun {
-			asOf = time.Now()
+		for run := 1; ; run++ {
+			asOf := time.Now()
 			var packets []Packet
 			if packets, failure = b.receive(fd); len(packets) > 0 {
 				h.Packets(packets, time.Now())
 			}
-			if len(packets) < batchSize {
-				if failure == nil {
-					failure = s.conn.SetReadDeadline(h.Drained(asOf))
-				}
-				return failure != nil
+			if len(packets) < batchSize || run == longestRun {
+				alarm.Set(h.Drained(asOf))
+				return failure != nil || run == longestRun
 			}
 		}
-		h.Drained(asOf)
-		return true
 	}
-	return func() error {
+	return repeat(func() error {
 		if err := s.conn.SetReadDeadline(time.Time{}); err != nil {
 			return err
 		}
@@ -122,5 +124,5 @@ func (s *Socket) reader(h Handler) func() error {
 			return err
 		}
 		return failure
-	}
+	})
 }

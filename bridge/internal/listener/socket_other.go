@@ -24,11 +24,11 @@ func (s *Socket) Reply(p Packet, port uint16, data []byte) error {
 	return err
 }
 
-// reader returns a function that feeds h one packet, or waits for the deadline.
-func (s *Socket) reader(h Handler) func() error {
+// Serve passes packets to h until the socket is closed or fails.
+func (s *Socket) Serve(h Handler) error {
 	_ = s.conn.SetReadBuffer(WantedBuffer) // the system's own size will do if it refuses
 	data, batch := make([]byte, 1<<16), make([]Packet, 1)
-	return func() error {
+	return repeat(func() error {
 		if err := s.conn.SetReadDeadline(h.Drained(time.Now())); err != nil {
 			return err
 		}
@@ -38,7 +38,7 @@ func (s *Socket) reader(h Handler) func() error {
 			h.Packets(batch, time.Now())
 		}
 		return err
-	}
+	})
 }
 
 // memberships are one interface's groups, joined on the listening socket itself.
