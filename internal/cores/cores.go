@@ -1,4 +1,4 @@
-// Package cores keeps the Go scheduler to few cores while only frames flow.
+// Package cores keeps the program to few cores while only frames flow.
 //
 // A frame's path is a relay: one goroutine reads, the next writes. Spare cores
 // add nothing to that but threads to wake, and while one is spare the runtime polls
@@ -13,8 +13,10 @@ import (
 	"time"
 )
 
-// linger keeps a run of requests from changing the scheduler for each one.
-const linger = 50 * time.Millisecond
+const (
+	linger     = 50 * time.Millisecond // so that a run of requests does not change the scheduler for each one
+	reviewTime = 2 * time.Second
+)
 
 var (
 	all      = runtime.GOMAXPROCS(0)
@@ -23,10 +25,23 @@ var (
 	mu        sync.Mutex
 	resting   = all
 	borrowers int
+	home      = newHome()
+	review    *time.Timer
 )
 
-// Rest sets how many cores to use while none are borrowed. The variable GOMAXPROCS outranks it.
-func Rest(cores int) { change(func() { resting = min(max(cores, 1), all) }) }
+// Rest sets how many cores to use while none are borrowed. The variable GOMAXPROCS turns this package off.
+func Rest(cores int) {
+	change(func() {
+		if resting = min(max(cores, 1), all); review == nil {
+			review = time.AfterFunc(reviewTime, func() {
+				change(func() {
+					home.review()
+					review.Reset(reviewTime)
+				})
+			})
+		}
+	})
+}
 
 // Borrow uses every core until done is called.
 func Borrow() (done func()) {
@@ -35,14 +50,16 @@ func Borrow() (done func()) {
 }
 
 func change(update func()) {
+	if usersOwn {
+		return
+	}
 	mu.Lock()
 	defer mu.Unlock()
 	update()
-	switch {
-	case usersOwn:
-	case borrowers > 0:
-		runtime.GOMAXPROCS(max(all, 2)) // with two, even one core is shared by the kernel, which is the finer
-	default:
-		runtime.GOMAXPROCS(resting)
+	cores := resting
+	if borrowers > 0 {
+		cores = max(all, 2) // with two, the kernel shares out even a lone core, and in finer slices than Go
 	}
+	home.stay(cores == 1)
+	runtime.GOMAXPROCS(cores)
 }
