@@ -131,7 +131,7 @@ func (b *Bridge) Apply(cfg *config.Config) {
 
 	b.swap(removed, added)
 	b.Report("reload", nil)
-	b.Report("configuration", warnings(cfg))
+	b.Report("configuration", faultProblems("", cfg.Warnings))
 	for _, in := range b.inputs {
 		in.letCrowdIn() // some of it may be ours now
 		if in.served != nil {
@@ -170,11 +170,11 @@ func (b *Bridge) Reload(load func() (*config.Config, error)) error {
 	b.reloadFailed = true
 	b.mu.Unlock()
 	const refused = "The reload failed, so the configuration from before still runs: "
-	problem := Problem{Message: refused + err.Error(), Fix: "Correct the file, and reload again."}
-	if faults, ok := errors.AsType[config.Faults](err); ok && len(faults) > 0 {
-		problem = faultProblem(refused, faults[0])
+	problems := []Problem{{Message: refused + err.Error(), Fix: "Correct the file, and reload again."}}
+	if faults, ok := errors.AsType[config.Faults](err); ok {
+		problems = faultProblems(refused, faults)
 	}
-	b.Report("reload", []Problem{problem})
+	b.Report("reload", problems)
 	return err
 }
 

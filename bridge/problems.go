@@ -93,17 +93,13 @@ func deviceProblem(err error) Problem {
 	return Problem{Message: err.Error(), Fix: "Check the device. It is tried again every second."}
 }
 
-func warnings(cfg *config.Config) []Problem {
+func faultProblems(lead string, faults config.Faults) []Problem {
 	var problems []Problem
-	for _, w := range cfg.Warnings {
-		problems = append(problems, faultProblem("", w))
+	for _, f := range faults {
+		first := min(len(f.Fix), 1)
+		problems = append(problems, Problem{Message: lead + strings.TrimSuffix(f.Error(), "; "+f.Fix) + ".", Fix: strings.ToUpper(f.Fix[:first]) + f.Fix[first:]})
 	}
 	return problems
-}
-
-func faultProblem(lead string, f config.Fault) Problem {
-	message := strings.TrimSuffix(f.Error(), "; "+f.Fix)
-	return Problem{Message: lead + message + ".", Fix: strings.ToUpper(f.Fix[:min(len(f.Fix), 1)]) + f.Fix[min(len(f.Fix), 1):]}
 }
 
 // logState logs each problem when it begins and when it ends.

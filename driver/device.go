@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -37,14 +38,19 @@ func Open(device string, s Strip) (io.WriteCloser, error) {
 	if !ok {
 		return nil, &DeviceError{fmt.Sprintf("%q is not an SPI device", device), "Use /dev/spidevB.C or virtual."}
 	}
-	// Not host.Init: it maps GPIO registers, and misses devices that appear later.
-	port, err := sysfs.NewSPI(bus, chipSelect)
+	held, err := lock(device)
 	if err != nil {
 		return nil, explain(device, s, err)
 	}
-	d := &spiDevice{name: device, strip: s, port: port}
+	// Not host.Init: it maps GPIO registers, and misses devices that appear later.
+	port, err := sysfs.NewSPI(bus, chipSelect)
+	if err != nil {
+		_ = held.Close()
+		return nil, explain(device, s, err)
+	}
+	d := &spiDevice{name: device, strip: s, lock: held, port: port}
 	if err := d.connect(); err != nil {
-		_ = port.Close()
+		_ = d.Close()
 		return nil, err
 	}
 	return d, nil
@@ -58,6 +64,7 @@ func (virtual) Close() error                    { return nil }
 type spiDevice struct {
 	name      string
 	strip     Strip
+	lock      io.Closer
 	port      *sysfs.SPI // nil once closed, since periph panics on a closed port
 	conn      spi.Conn
 	piece     int // the most bytes in one transfer
@@ -107,7 +114,7 @@ func (d *spiDevice) Close() error {
 		return os.ErrClosed
 	}
 	d.port = nil
-	return port.Close()
+	return errors.Join(port.Close(), d.lock.Close())
 }
 
 const (

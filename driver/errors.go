@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"strings"
@@ -14,12 +15,20 @@ type DeviceError struct {
 
 func (e *DeviceError) Error() string { return e.Message + ". " + e.Fix }
 
+// ErrInUse is the error of Open for a device that is already open, here or in another program that uses this package.
+var ErrInUse error = &DeviceError{
+	"another pixelbridge is using the SPI device",
+	"Stop one of the two. One may be running as a service (`systemctl status pixelbridge`) or in Docker (`docker ps`).",
+}
+
 const bufsizFix = "Add spidev.bufsiz=65536, after a space, to the one line of /boot/firmware/cmdline.txt and reboot."
 
 // explain turns an error from periph into one with a fix. periph keeps only the text of the cause.
 func explain(device string, s Strip, err error) error {
 	is := func(errno syscall.Errno) bool { return strings.HasSuffix(err.Error(), errno.Error()) }
 	switch {
+	case errors.Is(err, ErrInUse):
+		return err
 	case runtime.GOOS != "linux":
 		return &DeviceError{device + " cannot be used: SPI needs Linux", "Set `device: virtual` to try the output on this computer."}
 	case is(syscall.ENOENT):

@@ -35,6 +35,8 @@ func TestCommandsThatNeedNoNetwork(t *testing.T) {
 		{"run --chip ws2812b --pixels 1 -c " + bad, 2, "use the file or the flags"},
 		{"run --chip ws2812b --pixels 1 --http-listen nowhere", 2, "--http-listen"},
 		{"run --colour red", 2, "unknown flag --colour"},
+		{"check --chip apa102 --pixels 171", 0, "universe 2, channel 3"},
+		{"--version", 0, "pixelbridge "},
 		{"send sparkle", 2, "use rainbow"},
 		{"send --brightness 200 rgb", 2, "use 0 to 100"},
 	} {
@@ -102,6 +104,18 @@ func TestVariablesStandInForFlags(t *testing.T) {
 	if code, _ := s.request("GET", "/healthz", ""); code != 0 || !strings.HasPrefix(s.log(), `{"time"`) {
 		t.Errorf("HTTP should be off, and answers %d", code)
 	}
+}
+
+func TestASecondCopyKeepsOffTheBus(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	first := start(t, "outputs: [{chip: ws2801, pixels: 1, on_loss: '#ff0000', on_exit: hold}]")
+	second := launch(t, command(binary(t), "-c", writeFile(t, "b.yaml", "outputs: [{chip: ws2801, pixels: 1, on_loss: '#0000ff'}]")))
+	testkit.Eventually(t, "its log", true, func() bool { return containsAll(second.log(), "another pixelbridge is using", "also in use") })
+	stripShows(t, "0.0", "ws2801", red)
+	first.stop(syscall.SIGTERM)
+	stripShows(t, "0.0", "ws2801", blue)
 }
 
 func TestDoctor(t *testing.T) {

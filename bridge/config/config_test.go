@@ -107,6 +107,8 @@ func bomb() string {
 
 var refusals = [][2]string{
 	{"", "f: the file is empty; start with `outputs:`"},
+	{"# a file without its line ends outputs: - chip: apa102", "--data-binary"},
+	{strip + "max_amps: 4", "f:4: unknown key \"max_amps\"; it belongs to an output"},
 	{"name: porch", "f:1: there are no outputs"},
 	{"\x00\x01\x02\x00\x00\x00\x00\x00\x00", "f: this is not a text file"},
 	{"outputs:\n\t- chip: ws2812b", `f:2: "- chip: ws2812b" is indented with a tab; YAML takes only spaces`},

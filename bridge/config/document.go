@@ -33,6 +33,9 @@ func (r *reader) document(data []byte) *yaml.Node {
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var doc yaml.Node
 		switch err := decoder.Decode(&doc); {
+		case errors.Is(err, io.EOF) && root == nil && bytes.Contains(text, []byte("outputs:")):
+			r.fault(0, "the file is all comment", "remove the # before the settings; with curl, send it by -T or --data-binary, since -d drops line ends")
+			return nil
 		case errors.Is(err, io.EOF) && root == nil:
 			r.fault(0, "the file is empty", smallestFile)
 			return nil

@@ -35,6 +35,10 @@ func Parse(filename string, data []byte) (*Config, error) {
 
 func readConfig(s *section) *Config {
 	defer s.done()
+	s.hints = map[string]string{}
+	for key := range strings.FieldsSeq("chip pixels device universe order max_amps brightness gamma fps segments") {
+		s.hints[key] = "it belongs to an output: indent it under an item of `outputs`"
+	}
 	host, _ := os.Hostname()
 	cfg := &Config{Name: cmp.Or(host, "pixelbridge")}
 
@@ -52,6 +56,7 @@ func readConfig(s *section) *Config {
 
 func readHTTP(s *section) HTTP {
 	defer s.done()
+	s.hints = map[string]string{"password": "this file is open to read, so use `password_file` or the variable PIXELBRIDGE_PASSWORD"}
 	h := HTTP{Listen: []string{":8080"}}
 	if f := s.get("listen"); f.given() {
 		h.Listen = nil

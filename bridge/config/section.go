@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,6 +31,7 @@ type section struct {
 	fields map[string]field
 	order  []string // the keys of fields, as in the file
 	asked  []string
+	hints  map[string]string // the fix for keys that people look for here
 }
 
 // A field is one key and its value. Its methods do nothing if the key is absent.
@@ -67,7 +69,7 @@ var keySpelling = strings.NewReplacer("-", "_", " ", "_")
 // add takes a mapping's keys. Those that `<<` merges in yield to the ones already there.
 func (s *section) add(f field, merged bool) {
 	if f.node.Kind != yaml.MappingNode {
-		f.refuse("is not a set of keys", "write `key: value` pairs, one a line, with a space after each colon")
+		f.refuse("is not a set of keys", "write `key: value` pairs, one a line, with a space after each colon, or inside {braces}")
 		return
 	}
 	var merges []field
@@ -105,7 +107,7 @@ func (s *section) done() {
 			return
 		}
 		if !slices.Contains(s.asked, key) {
-			s.fault(s.fields[key].line, fmt.Sprintf("unknown key %.40q", key), suggest(key, s.asked))
+			s.fault(s.fields[key].line, fmt.Sprintf("unknown key %.40q", key), cmp.Or(s.hints[key], suggest(key, s.asked)))
 		}
 	}
 }

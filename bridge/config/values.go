@@ -96,8 +96,10 @@ func (f field) parseNumber(word string, least, most float64) (float64, bool) {
 	value, err := strconv.ParseFloat(strings.ReplaceAll(word, "_", ""), 64)
 	span := fmt.Sprintf("use %s to %s", plain(least), plain(most))
 	switch {
+	case strings.Contains(word, ","):
+		f.refuse("is not a number", span+", with a point, not a comma, for decimals, and no mark for thousands")
 	case !decimal.MatchString(word):
-		f.refuse("is not a number", span+", in digits with no unit, and with a point, not a comma, for decimals")
+		f.refuse("is not a number", span+": one number, in digits, with no unit")
 	case err != nil || value < least || value > most:
 		f.refuse("is out of range", span)
 	default:

@@ -17,9 +17,9 @@ import (
 )
 
 type checkCmd struct {
-	configFlag
+	sourceFlags
 	JSON bool   `help:"Print JSON."`
-	File string `arg:"" optional:"" env:"-" help:"The same as --config."`
+	File string `arg:"" optional:"" help:"The same as --config."`
 }
 
 type outputReport struct {
@@ -36,9 +36,12 @@ type outputReport struct {
 }
 
 func (c *checkCmd) Run() error {
-	loaded, err := store.Load(cmp.Or(c.File, c.Config))
+	if c.File != "" {
+		c.sourceFlags = sourceFlags{Config: c.File}
+	}
+	loaded, err := c.load()
 	if err != nil {
-		return badInput(err)
+		return err
 	}
 	warnOf(loaded)
 	var reports []outputReport
@@ -67,7 +70,7 @@ func (c *checkCmd) Run() error {
 
 func warnOf(loaded store.Loaded) {
 	if loaded.Source.Kind == store.Demo {
-		fmt.Fprintln(os.Stderr, "warning: there is no configuration file, so this is the demo")
+		fmt.Fprintln(os.Stderr, "warning: there is no configuration file, so this is the demo; name a file, or give --chip and --pixels")
 	}
 	for _, w := range loaded.Config.Warnings {
 		fmt.Fprintln(os.Stderr, "warning:", w)
@@ -83,7 +86,7 @@ func (r outputReport) describe(text *strings.Builder) {
 		limit = fmt.Sprintf(", limited to %v A", r.MaxAmps)
 	}
 	fmt.Fprintf(text, "%s: %d %s LEDs on %s\n", r.Name, r.LEDs, r.Chip, r.Device)
-	fmt.Fprintf(text, "  %.4g fps (the wire allows %v), %s, %v A at full white%s\n", r.FPS, r.MaxFPS, bufsiz, r.FullAmps, limit)
+	fmt.Fprintf(text, "  %.4g fps (a bus allows %v), %s, %v A at full white%s\n", r.FPS, r.MaxFPS, bufsiz, r.FullAmps, limit)
 	text.WriteString("  segment\tpixels\tfrom\tto\tuniverse size\tDDP channels\n")
 	for i, s := range r.Segments {
 		fmt.Fprintf(text, "  %s\t%d\tuniverse %d, channel %d\tuniverse %d, channel %d\t%d\t%d-%d\n", cmp.Or(s.Name, fmt.Sprint(i+1)),

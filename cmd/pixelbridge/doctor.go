@@ -5,14 +5,16 @@ import (
 	"os"
 
 	"github.com/pixelbridge/pixelbridge/internal/doctor"
-	"github.com/pixelbridge/pixelbridge/internal/store"
 )
 
-type doctorCmd struct{ configFlag }
+type doctorCmd struct{ sourceFlags }
 
 func (c *doctorCmd) Run() error {
-	loaded, err := store.Load(c.Config)
+	loaded, err := c.load()
 	if err != nil {
+		return err
+	}
+	if err := loaded.CheckPasswordFile(); err != nil && os.Getenv(passwordVariable) == "" {
 		return badInput(err)
 	}
 	warnOf(loaded)

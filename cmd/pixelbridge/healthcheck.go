@@ -8,11 +8,10 @@ import (
 	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
-	"github.com/pixelbridge/pixelbridge/internal/store"
 )
 
 type healthcheckCmd struct {
-	configFlag
+	sourceFlags
 	listenFlag
 	Ready bool `help:"Ask /readyz, which also fails while an output or input is down."`
 }
@@ -20,7 +19,7 @@ type healthcheckCmd struct {
 func (c *healthcheckCmd) Run() error {
 	// A file that has gone bad since the server read it says nothing of the server's health.
 	cfg := &config.Config{HTTP: config.HTTP{Listen: []string{":8080"}}}
-	if loaded, err := store.Load(c.Config); err == nil {
+	if loaded, err := c.load(); err == nil {
 		cfg = loaded.Config
 	}
 	addresses, err := c.addresses(cfg)

@@ -49,7 +49,9 @@ func (c *importXLightsCmd) Run() error {
 }
 
 func readShow(folder string) (*xlights.Show, error) {
-	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
+	if info, err := os.Stat(folder); err != nil {
+		return nil, fmt.Errorf("%w; give the path of the show folder", err)
+	} else if !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file; give the show folder, which holds %s", folder, xlights.NetworksFile)
 	}
 	var files [2][]byte
@@ -89,7 +91,9 @@ type importQLCPlusCmd struct {
 
 func (c *importQLCPlusCmd) Run() error {
 	workspace, err := textfile.Read(c.File, qlcplus.MaxFileSize)
-	if err != nil {
+	if _, ok := errors.AsType[*fs.PathError](err); ok {
+		return badInput(fmt.Errorf("%w; give the path of a .qxw file", err))
+	} else if err != nil {
 		return badInput(err)
 	}
 	yaml, warnings, err := qlcplus.Import(workspace, qlcplus.Options{Chip: c.Chip, Devices: c.Devices})

@@ -13,6 +13,8 @@ import (
 )
 
 type commands struct {
+	ShowVersion kong.VersionFlag `name:"version" env:"-" hidden:""`
+
 	Run         runCmd         `cmd:"" default:"withargs" help:"Run the server. This is the default."`
 	Check       checkCmd       `cmd:"" help:"Check a configuration, and print what to type into the sender."`
 	Doctor      doctorCmd      `cmd:"" help:"Check this host against the configuration, and print each fix."`
@@ -23,20 +25,16 @@ type commands struct {
 	Version     versionCmd     `cmd:"" help:"Print the version."`
 }
 
-// configFlag is shared by the commands that read the configuration.
-type configFlag struct {
-	Config string `short:"c" placeholder:"FILE" help:"The configuration file. Default: ./pixelbridge.yaml, else /etc/pixelbridge/pixelbridge.yaml, else the demo."`
-}
-
 func main() {
 	parser := kong.Must(&commands{},
 		kong.Name("pixelbridge"),
 		kong.Description("Takes sACN, Art-Net and DDP, and drives LED strips from SPI."),
 		kong.DefaultEnvars("PIXELBRIDGE"),
+		kong.Vars{"version": "pixelbridge " + version()},
 	)
 	ctx, err := parser.Parse(os.Args[1:])
 	if err != nil {
-		err = badInput(fmt.Errorf("%w; see `pixelbridge --help`", err))
+		err = badInput(fmt.Errorf("%w; `pixelbridge --help` lists the commands, and a file is named with -c FILE", err))
 	} else {
 		err = ctx.Run()
 	}

@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"os"
@@ -17,7 +15,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	dto "github.com/prometheus/client_model/go"
-	"go.yaml.in/yaml/v3"
 
 	"github.com/pixelbridge/pixelbridge/bridge"
 	"github.com/pixelbridge/pixelbridge/bridge/config"
@@ -29,40 +26,13 @@ import (
 	"github.com/pixelbridge/pixelbridge/metrics"
 )
 
+const passwordVariable = "PIXELBRIDGE_PASSWORD"
+
 type runCmd struct {
-	configFlag
-	Strip stripFlags `embed:"" group:"One strip, with no file"`
+	sourceFlags
 	listenFlag
 	LogLevel  slog.Level `default:"info" help:"debug, info, warn or error."`
 	LogFormat string     `default:"text" enum:"text,json" help:"text or json."`
-}
-
-// stripFlags are text, so that they are checked as the file's keys are.
-type stripFlags struct {
-	Chip     string `yaml:"chip,omitempty" help:"The LED chip, such as ws2812b or apa102."`
-	Pixels   string `yaml:"pixels,omitempty" placeholder:"N" help:"The number of pixels."`
-	Device   string `yaml:"device,omitempty" placeholder:"/dev/spidev0.0" help:"The SPI device, or virtual."`
-	Universe string `yaml:"universe,omitempty" placeholder:"1" help:"The first universe."`
-	Order    string `yaml:"order,omitempty" placeholder:"GRB" help:"The colours in wire order. Default: the chip's."`
-	MaxAmps  string `yaml:"max_amps,omitempty" placeholder:"A" help:"Dim frames that would draw more than this."`
-}
-
-type listenFlag struct {
-	HTTPListen *string `name:"http-listen" placeholder:":8080" help:"The address of the page, in place of http.listen. Empty turns HTTP off."`
-}
-
-// addresses lets the flag outrank the file.
-func (f listenFlag) addresses(cfg *config.Config) ([]string, error) {
-	if f.HTTPListen == nil {
-		return cfg.HTTP.Listen, nil
-	}
-	address, err := config.ListenAddress(*f.HTTPListen)
-	if err != nil {
-		return nil, badInput(fmt.Errorf("--http-listen: %w", err))
-	} else if address == "" {
-		return nil, nil
-	}
-	return []string{address}, nil
 }
 
 func (c *runCmd) Run() error {
@@ -90,7 +60,7 @@ func (c *runCmd) Run() error {
 		addresses, _ := c.addresses(cfg) // the flag was checked above
 		if link := signInLink(files, addresses); link != announced && link != "" {
 			announced = link
-			log.Info("Open " + link + " to sign in and make changes.")
+			log.Log(ctx, max(c.LogLevel, slog.LevelInfo), "Open "+link+" to sign in and make changes.") // at any level, as it is nowhere else
 		}
 		cores.Rest(buses(cfg))
 		examine()
@@ -147,19 +117,12 @@ func (c *runCmd) logger() *slog.Logger {
 	return slog.New(slog.NewTextHandler(os.Stderr, options))
 }
 
-func (c *runCmd) open(log *slog.Logger) (_ *store.Store, err error) {
-	options := store.Options{Path: c.Config, Password: os.Getenv("PIXELBRIDGE_PASSWORD"), Log: log}
-	if c.Strip != (stripFlags{}) {
-		if c.Config != "" {
-			return nil, errors.New("--config cannot go with --chip and the other one-strip flags or their variables; use the file or the flags")
-		}
-		if c.Strip.Chip == "" || c.Strip.Pixels == "" {
-			return nil, errors.New("one strip needs both --chip and --pixels, such as --chip ws2812b --pixels 300")
-		}
-		if options.Flags, err = yaml.Marshal(map[string][]stripFlags{"outputs": {c.Strip}}); err != nil {
-			return nil, err
-		}
+func (c *runCmd) open(log *slog.Logger) (*store.Store, error) {
+	options, err := c.storeOptions()
+	if err != nil {
+		return nil, err
 	}
+	options.Password, options.Log = os.Getenv(passwordVariable), log
 	return store.Open(options)
 }
 

@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"slices"
 	"strconv"
+	"sync"
 	"syscall"
 	"time"
 
@@ -24,8 +25,8 @@ type sendCmd struct {
 	Brightness float64 `default:"25" help:"Percent. Full white can overload a power supply."`
 	Pixels     int     `default:"340" help:"How many RGB pixels, at 170 a universe."`
 	Universe   int     `default:"1" help:"The first universe."`
-	Seconds    float64 `help:"Stop after this long. Default: at Ctrl-C."`
-	Pattern    string  `arg:"" env:"-" help:"rainbow, chase, rgb, count, identify, or a colour such as '#ff8000'."`
+	Seconds    float64 `placeholder:"N" help:"Stop after this long. Default: at Ctrl-C."`
+	Pattern    string  `arg:"" help:"rainbow, chase, rgb, count, identify, or a colour such as '#ff8000'."`
 
 	cid [16]byte
 }
@@ -61,11 +62,11 @@ func (c *sendCmd) Run() error {
 	}
 	to, err := c.destination()
 	if err != nil {
-		return badInput(fmt.Errorf("--to %q: %w; give an IPv4 address or a host name", c.To, err))
+		return badInput(fmt.Errorf("--to %q: %w; give an IPv4 address or a host name, with no http://", c.To, err))
 	}
-	conn, err := net.ListenUDP("udp4", nil) // not connected, so a node that restarts does not end the run
+	conn, err := net.DialUDP("udp4", nil, to)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w; check --to and the network", err)
 	}
 	defer func() { _ = conn.Close() }()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -73,6 +74,7 @@ func (c *sendCmd) Run() error {
 	_, _ = rand.Read(c.cid[:])
 	fmt.Fprintf(os.Stderr, "Sending %s on %d pixels to %s by %s. Ctrl-C stops it.\n", p.Name, c.Pixels, to, c.Protocol)
 
+	var warning sync.Once
 	pixels, began, ticks := make([]byte, 3*c.Pixels), time.Now(), time.Tick(time.Second/sendFPS)
 	for frame, farewells := 0, 0; farewells < 3; frame++ { // E1.31 asks for three
 		if ctx.Err() != nil || frame > 0 && c.Seconds > 0 && time.Since(began).Seconds() >= c.Seconds {
@@ -83,8 +85,8 @@ func (c *sendCmd) Run() error {
 			pixels[i] = byte(float64(level)*c.Brightness/100 + 0.5)
 		}
 		for _, packet := range c.packets(pixels, frame, farewells > 0) {
-			if _, err := conn.WriteToUDP(packet, to); err != nil {
-				return fmt.Errorf("%w; check --to and the network", err)
+			if _, err := conn.Write(packet); err != nil { // it goes on, since the node may be restarting
+				warning.Do(func() { fmt.Fprintf(os.Stderr, "warning: %v; check that pixelbridge runs at --to\n", err) })
 			}
 		}
 		<-ticks

@@ -52,10 +52,11 @@ func (h Host) Check(cfg *config.Config) []Finding {
 		device, err := driver.Open(o.Device, o.Strip)
 		if err == nil {
 			_ = device.Close()
+		} else if !errors.Is(err, driver.ErrInUse) { // then a running pixelbridge shows that it works
+			findings = appendDeviceFault(findings, o, err)
 		}
-		findings = appendDeviceFault(findings, o, err)
 	}
-	findings = append(findings, h.takenPorts(cfg)...)
+	findings = slices.Concat(findings, h.takenPorts(cfg), missingInterfaces(cfg))
 	for _, f := range h.common(cfg, h.bufferLimit()) {
 		if !slices.Contains(findings, f) {
 			findings = append(findings, f)

@@ -55,6 +55,16 @@ func (h Host) takenPorts(cfg *config.Config) []Finding {
 	return findings
 }
 
+func missingInterfaces(cfg *config.Config) []Finding {
+	var findings []Finding
+	for _, name := range cfg.Inputs.Interfaces {
+		if _, err := net.InterfaceByName(name); err != nil {
+			findings = append(findings, fault("", fmt.Sprintf("The network interface %q does not exist.", name), "Set `inputs.interfaces` to names that `ip link` lists."))
+		}
+	}
+	return findings
+}
+
 // sharedPorts finds another IPv4 socket beside ours. Both hear multicast and broadcast, but only one gets unicast.
 func (h Host) sharedPorts(inputs []bridge.InputStatus) []Finding {
 	var findings []Finding
@@ -68,7 +78,7 @@ func (h Host) sharedPorts(inputs []bridge.InputStatus) []Finding {
 
 func portInUse(in bridge.InputStatus, what string) Finding {
 	return fault("", fmt.Sprintf("UDP port %d (%s) %s.", in.Port, in.Protocol, what),
-		fmt.Sprintf("Stop the other program (`sudo ss -lunp sport = %d` names it), or set `inputs: {%s: {enabled: false}}` in the configuration file.", in.Port, in.Protocol))
+		fmt.Sprintf("Stop the other program, which may be a second pixelbridge (`sudo ss -lunp sport = %d` names it). If you do not use this protocol, set `inputs: {%s: {enabled: false}}`.", in.Port, in.Protocol))
 }
 
 // udpSockets lists the inodes of the sockets that are bound to port on every address.

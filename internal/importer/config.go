@@ -100,6 +100,11 @@ func Chip(name string) (driver.Chip, error) {
 // Write gives the first outputs the devices, and returns the YAML once it has been seen to load.
 func (c *Config) Write(devices []string) (yaml []byte, warnings []string, err error) {
 	devices = c.devicesFor(devices)
+	for _, device := range devices {
+		if _, _, ok := driver.ParseDevice(strings.ToLower(device)); !ok && !strings.EqualFold(device, driver.Virtual) {
+			return nil, nil, fmt.Errorf("%q is not an SPI device; name /dev/spidevB.C or virtual with --devices", device)
+		}
+	}
 	var b bytes.Buffer
 	for _, line := range c.Comments {
 		comment(&b, "", line)

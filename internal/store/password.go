@@ -49,15 +49,8 @@ func (s *Store) findPassword(l Loaded) (password, error) {
 	if s.options.Password != "" {
 		return password{text: s.options.Password}, nil
 	}
-	if file := l.Config.HTTP.PasswordFile; file != "" {
-		if !filepath.IsAbs(file) {
-			file = filepath.Join(filepath.Dir(l.Source.Path), file)
-		}
-		text, err := readPassword(file)
-		if err != nil {
-			return password{}, fmt.Errorf("%s: password_file: %w; put the password on the first line of a file that this user may read", l.Source.Path, err)
-		}
-		return password{text: text, file: file}, nil
+	if l.Config.HTTP.PasswordFile != "" {
+		return l.passwordFile()
 	}
 	made := s.secret()
 	if !made.made {
@@ -76,6 +69,26 @@ func (s *Store) findPassword(l Loaded) (password, error) {
 		s.options.Log.Warn("The kept password cannot be read, so a new one lasts for this run.", "error", err)
 		return made, nil
 	}
+}
+
+func (l Loaded) passwordFile() (password, error) {
+	file := l.Config.HTTP.PasswordFile
+	if !filepath.IsAbs(file) {
+		file = filepath.Join(filepath.Dir(l.Source.Path), file)
+	}
+	text, err := readPassword(file)
+	if err != nil {
+		return password{}, fmt.Errorf("%s: password_file: %w; put the password on the first line of a file that this user may read", l.Source.Path, err)
+	}
+	return password{text: text, file: file}, nil
+}
+
+// CheckPasswordFile returns why `password_file`, if it is set, cannot be used.
+func (l Loaded) CheckPasswordFile() (err error) {
+	if l.Config.HTTP.PasswordFile != "" {
+		_, err = l.passwordFile()
+	}
+	return err
 }
 
 // keep writes a password that was made beside the configuration file, if it is not there yet.

@@ -48,7 +48,7 @@ func (s *Store) Save(text []byte, ifMatch string) (*config.Config, error) {
 		return nil, ErrPasswordFile
 	}
 	if err := replace(path, text, onDisk, readErr); err != nil {
-		return nil, fmt.Errorf("%s could not be saved, and nothing has changed: %w; free some space, or let this user write to the file and its folder", path, err)
+		return nil, fmt.Errorf("%s could not be saved, and nothing has changed: %w; the file and its folder must be writable by this user, on a disk with room", path, err)
 	}
 	s.bridge.Apply(next.Config)
 	s.adopt(next, s.keep(s.secret(), path))

@@ -51,12 +51,12 @@ type Loaded struct {
 	text   []byte // as the file has it
 }
 
-// Load reads the file at path. With no path it takes the first of the usual files that exists, or else the demo.
-func Load(path string) (Loaded, error) {
+// load reads the file at path. With no path it takes the first of the usual files that exists, or else the demo.
+func load(path string) (Loaded, error) {
 	if path == "" {
 		for _, usual := range []string{localPath, systemPath} {
 			if _, err := os.Lstat(usual); !errors.Is(err, fs.ErrNotExist) {
-				return Load(usual)
+				return load(usual)
 			}
 		}
 		return parse(Source{Demo, localPath}, configs.Demo)
@@ -87,10 +87,18 @@ func parse(source Source, text []byte) (Loaded, error) {
 
 // Options say what to Open.
 type Options struct {
-	Path     string // as for Load
+	Path     string // default: the first of the usual files that exists, or else the demo
 	Flags    []byte // in place of a file: the YAML that the command line stands for
 	Password string // from the environment
 	Log      *slog.Logger
+}
+
+// Load reads the configuration, and writes nothing.
+func (o Options) Load() (Loaded, error) {
+	if o.Flags != nil {
+		return parse(Source{Kind: Flags}, o.Flags)
+	}
+	return load(o.Path)
 }
 
 // A Store holds the running configuration. Its methods are safe for concurrent use.
@@ -111,12 +119,7 @@ func Open(o Options) (*Store, error) {
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	s := &Store{options: o}
 	var err error
-	if o.Flags != nil {
-		s.current, err = parse(Source{Kind: Flags}, o.Flags)
-	} else {
-		s.current, err = Load(o.Path)
-	}
-	if err != nil {
+	if s.current, err = o.Load(); err != nil {
 		return nil, err
 	}
 	if s.password, err = s.findPassword(s.current); err != nil {
@@ -161,9 +164,9 @@ func (s *Store) Reload() error {
 	err := s.bridge.Reload(func() (_ *config.Config, err error) {
 		switch next.Source.Kind {
 		case File:
-			next, err = Load(next.Source.Path)
+			next, err = load(next.Source.Path)
 		case Demo:
-			next, err = Load("")
+			next, err = load("")
 		}
 		if err == nil {
 			secret, err = s.findPassword(next)
@@ -190,9 +193,13 @@ func (s *Store) adopt(l Loaded, secret password) {
 func (s *Store) reportSource() {
 	var problems []bridge.Problem
 	if s.Source().Kind == Demo {
+		fix := "Set up your strip in the page's settings, or name your file with --config. In Docker, check where it is mounted."
+		if _, err := os.Stat("pixelbridge.yml"); err == nil {
+			fix = "Rename ./pixelbridge.yml to pixelbridge.yaml, or name it with --config."
+		}
 		problems = append(problems, bridge.Problem{
 			Message: fmt.Sprintf("This is the demo, which drives no real strip: there is no ./%s and no %s.", localPath, systemPath),
-			Fix:     "Set up your strip in the page's settings, or name your file with --config. In Docker, check where it is mounted.",
+			Fix:     fix,
 		})
 	}
 	s.bridge.Report("source", problems)
