@@ -103,6 +103,17 @@ var rigWorks = sync.OnceValue(func() error {
 	return nil
 })
 
+func needRig(t *testing.T) {
+	t.Helper()
+	if os.Geteuid() != 0 {
+		skip(t, "needs root, for the namespaces of the stand-in Pi")
+	}
+	need(t, "gcc", "ip", "python3", "unshare")
+	if err := rigWorks(); err != nil {
+		skip(t, "the stand-in Pi cannot start here: "+err.Error())
+	}
+}
+
 // onPi runs the test again, inside a fakepi of its own with the given options,
 // beside other such tests. It returns true in there, and false out here:
 //
@@ -123,13 +134,7 @@ func aloneOnPi(t *testing.T, options ...string) bool {
 	if inside {
 		return true
 	}
-	if os.Geteuid() != 0 {
-		skip(t, "needs root, for the namespaces of the stand-in Pi")
-	}
-	need(t, "gcc", "ip", "python3", "unshare")
-	if err := rigWorks(); err != nil {
-		skip(t, "the stand-in Pi cannot start here: "+err.Error())
-	}
+	needRig(t)
 	binary(t)
 	self, err := os.Executable()
 	testkit.Check(t, err)

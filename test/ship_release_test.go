@@ -35,8 +35,11 @@ func withRelease(t *testing.T) bool {
 	if !inside {
 		need(t, "git", "tar", "dpkg-deb")
 		needCheckout(t)
+		needRig(t)
 		t.Parallel()
-		if out, err := buildRelease(); err != nil {
+		if out, err := buildRelease(); err != nil && strings.Contains(string(out), "go: github.com/goreleaser/nfpm") {
+			skip(t, "needs the network, to fetch nfpm: "+string(out))
+		} else if err != nil {
 			t.Fatalf("the release script: %v\n%s", err, out)
 		}
 	}

@@ -159,6 +159,7 @@ var refusals = [][2]string{
 	{"outputs: [{chip: apa102, pixels: 65535, group: 65535}]", "4294836225 LEDs, over the limit of 65535"},
 	{"outputs: [{chip: apa102, pixels: 65535, nulls_after: 1}]", "65536 LEDs, over the limit of 65535"},
 	{"outputs: [{chip: apa102, pixels: 1, segments: [" + strings.Repeat("{},", 65536) + "]}]", "over the limit of 65535 segments"},
+	{strip + "    map: [" + strings.Repeat("1,", 65536) + "]", "has 65536 places, over the limit of 65535 LEDs"},
 	{"outputs: [{chip: apa102, pixels: 1025, universe_size: 3}]", "more than the limit of 1024 universes"},
 }
 

@@ -129,6 +129,8 @@ func (d *draft) readLayout(s *section) {
 	switch f := s.get("map"); {
 	case f.isEmptyList():
 		f.refuse("is empty", "list a pixel for each place on the wire, or remove the key")
+	case f.given() && len(f.node.Content) > maxLEDs:
+		f.refuse(fmt.Sprintf("has %d places, over the limit of %d LEDs", len(f.node.Content), maxLEDs), "move some to another output")
 	case f.given() && (zigzags || reverses):
 		f.refuse("cannot go with `zigzag` or `reverse`", "remove those, and list the pixels in the order of the wire")
 	case f.given():
