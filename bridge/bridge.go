@@ -143,21 +143,6 @@ func (b *Bridge) Apply(cfg *config.Config) {
 	waitFor(firstWrites, firstFrame)
 }
 
-// swap hands each bus from its old output to its new one, without waiting for a bus that hangs.
-func (b *Bridge) swap(removed, added []*output) {
-	for _, old := range removed {
-		var successor *output
-		if i := slices.IndexFunc(added, old.sharesBus); i >= 0 {
-			successor = added[i]
-		}
-		old.stop(successor)
-	}
-	b.retiring = append(slices.DeleteFunc(b.retiring, (*output).finished), removed...)
-	for _, o := range added {
-		go o.run(slices.DeleteFunc(slices.Clone(b.retiring), func(old *output) bool { return !o.sharesBus(old) }))
-	}
-}
-
 // Reload applies what load returns. If that is an error, the running
 // configuration stays, and Status says so until one is applied.
 func (b *Bridge) Reload(load func() (*config.Config, error)) error {

@@ -83,19 +83,10 @@ func (o *output) connect() {
 	o.source = o.bridge.receiver.AddOutput(spans, notify)
 }
 
-// run flushes frames, from when the bus's earlier outputs have left it until stop.
+// run flushes frames until stop.
 func (o *output) run(earlier []*output) {
 	defer close(o.done)
-	o.setBusy(time.Now())
-	for _, old := range earlier {
-		<-old.done
-	}
-	if o.flush(); o.device == nil {
-		for _, old := range earlier { // they left their picture for us, and we cannot take it over
-			old.keepLit = old.litOnExit()
-			old.leave()
-		}
-	}
+	o.takeOver(earlier)
 	close(o.tried)
 	if o.config.Flush == config.FlushFrame {
 		o.flushOnFrames()
@@ -187,49 +178,4 @@ func (o *output) setBusy(since time.Time) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.busySince = since
-}
-
-// stop ends run. A successor on the same bus takes over the picture, so only the LEDs that it will not reach go dark.
-func (o *output) stop(successor *output) {
-	o.keepLit = o.litOnExit()
-	if successor != nil {
-		if next := successor.config.Strip; next.Chip.Name == o.config.Strip.Chip.Name || next.LEDs >= o.config.Strip.LEDs {
-			o.keepLit = next.LEDs
-		}
-	}
-	o.cancel()
-}
-
-func (o *output) litOnExit() int {
-	if o.config.OnExit == config.Hold {
-		return o.config.Strip.LEDs
-	}
-	return 0
-}
-
-func (o *output) leave() {
-	if o.keepLit < o.config.Strip.LEDs {
-		clear(o.levels[o.keepLit*len(o.config.Strip.Chip.Order):])
-		o.encode()
-		_ = o.write() // its failure has been told, or there is nobody left to tell
-	}
-	if o.device != nil {
-		_ = o.device.Close()
-		o.device = nil
-	}
-}
-
-func (o *output) finished() bool {
-	select {
-	case <-o.done:
-		return true
-	default:
-		return false
-	}
-}
-
-func (o *output) sharesBus(other *output) bool {
-	mine, _, ok := driver.ParseDevice(o.config.Device)
-	theirs, _, otherOK := driver.ParseDevice(other.config.Device)
-	return ok && otherOK && mine == theirs
 }

@@ -115,6 +115,7 @@ func startContainer(t *testing.T, url string, args ...string) (s *server, stop f
 func TestImage(t *testing.T) {
 	need(t, "buildah", "podman", "runc", "qlcplus")
 	if !inside {
+		needRig(t)
 		run(t, "go", "mod", "download") // the Dockerfile does so too, where there is no network
 	}
 	if !onPi(t) {
