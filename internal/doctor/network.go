@@ -18,6 +18,7 @@ import (
 func (h Host) takenPorts(cfg *config.Config) []Finding {
 	var findings []Finding
 	in, running := cfg.Inputs, false
+	self, _ := h.read("/proc/self/comm") // the program may have been renamed
 	for _, p := range []bridge.InputStatus{
 		{Protocol: "sacn", Enabled: in.SACN.Enabled, Port: in.SACN.Port},
 		{Protocol: "artnet", Enabled: in.ArtNet.Enabled, Port: in.ArtNet.Port},
@@ -32,7 +33,7 @@ func (h Host) takenPorts(cfg *config.Config) []Finding {
 			continue
 		}
 		switch owner := h.owner(h.udpSockets(p.Port, "/proc/net/udp", "/proc/net/udp6")); {
-		case owner == "pixelbridge":
+		case owner == "pixelbridge", owner == self && owner != "":
 			running = true
 		case owner == "qlcplus" && p.Protocol == "artnet": // the two can share it
 		case owner == "":
