@@ -13,6 +13,9 @@ import (
 // MaxFileSize is the most bytes in a file, with its aliases expanded.
 const MaxFileSize = 1 << 20
 
+// DefaultDevice is the device of an output that names none.
+const DefaultDevice = "/dev/spidev0.0"
+
 const (
 	maxOutputs   = 64
 	maxLEDs      = 65535 // in one output

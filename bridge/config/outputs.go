@@ -46,7 +46,7 @@ func readOutputs(f field) []Output {
 }
 
 func readOutput(s *section, index int, book *addressBook) Output {
-	o := Output{Name: fmt.Sprintf("output-%d", index+1), Device: "/dev/spidev0.0", Flush: FlushTick, OnLoss: Hold, OnExit: Blackout}
+	o := Output{Name: fmt.Sprintf("output-%d", index+1), Device: DefaultDevice, Flush: FlushTick, OnLoss: Hold, OnExit: Blackout}
 	if f := s.get("name"); f.text(&o.Name, maxName) && (o.Name == "." || o.Name == ".." || o.Name == "/") {
 		f.refuse("cannot be part of a web address", "use a name with letters")
 	}

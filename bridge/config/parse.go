@@ -9,6 +9,11 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pixelbridge/pixelbridge/universe"
+	"github.com/pixelbridge/pixelbridge/universe/artnet"
+	"github.com/pixelbridge/pixelbridge/universe/ddp"
+	"github.com/pixelbridge/pixelbridge/universe/sacn"
 )
 
 const (
@@ -94,12 +99,13 @@ func ListenAddress(text string) (string, error) {
 
 func readInputs(s *section) Inputs {
 	defer s.done()
+	usual := universe.DefaultRules()
 	in := Inputs{
 		Merge:    "htp",
-		FrameGap: 4 * time.Millisecond,
-		SACN:     SACN{Enabled: true, Port: 5568, Multicast: true},
-		ArtNet:   ArtNet{Enabled: true, Port: 6454, Priority: 100, Timeout: 10 * time.Second},
-		DDP:      DDP{Enabled: true, Port: 4048, Priority: 100, Timeout: 2500 * time.Millisecond},
+		FrameGap: usual.FrameGap,
+		SACN:     SACN{Enabled: true, Port: sacn.Port, Multicast: true},
+		ArtNet:   ArtNet{Enabled: true, Port: artnet.Port, Priority: int(usual.ArtNetPriority), Timeout: usual.ArtNetTimeout},
+		DDP:      DDP{Enabled: true, Port: ddp.Port, Priority: int(usual.DDPPriority), Timeout: usual.DDPTimeout},
 	}
 	if f := s.get("interfaces"); f.given() {
 		for _, item := range f.oneOrMore() {

@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/pixelbridge/pixelbridge/internal/textfile"
 )
 
 // maxFaults keeps the answer to a file of nonsense quick and short.
@@ -64,8 +65,6 @@ func (f field) section() *section {
 	return s
 }
 
-var keySpelling = strings.NewReplacer("-", "_", " ", "_")
-
 // add takes a mapping's keys. Those that `<<` merges in yield to the ones already there.
 func (s *section) add(f field, merged bool) {
 	if f.node.Kind != yaml.MappingNode {
@@ -75,7 +74,7 @@ func (s *section) add(f field, merged bool) {
 	var merges []field
 	for pair := range slices.Chunk(f.node.Content, 2) {
 		key := resolve(pair[0])
-		name := keySpelling.Replace(strings.ToLower(strings.TrimSpace(key.Value)))
+		name := textfile.UsualKey(key.Value)
 		next := field{s.reader, name, pair[0].Line, resolve(pair[1]), key.LineComment + pair[1].LineComment}
 		earlier, twice := s.fields[name]
 		switch {

@@ -14,9 +14,8 @@ import (
 )
 
 const (
-	defaultDevice = "/dev/spidev0.0"
-	maxWarnings   = 200
-	maxName       = 128 // characters in a segment's name
+	maxWarnings = 200
+	maxName     = 128 // characters in a segment's name
 )
 
 // A Config is a configuration in the making.
@@ -143,7 +142,7 @@ func (c *Config) devicesFor(named []string) []string {
 		}
 	}
 	if len(devices) == 0 {
-		devices = []string{defaultDevice}
+		devices = []string{config.DefaultDevice}
 	}
 	for _, o := range c.Outputs[min(len(devices), len(c.Outputs)):] {
 		devices = append(devices, "virtual")

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"regexp"
 	"strconv"
+	"strings"
 )
 
 var codeFence = regexp.MustCompile("(?m)^```\\w* *$")
@@ -31,4 +32,11 @@ func DecodeYAML(data []byte) ([]byte, error) {
 		}
 		return []byte(strconv.Quote(s))
 	}), nil
+}
+
+var keySeparators = strings.NewReplacer("-", "_", " ", "_")
+
+// UsualKey spells a key as the docs do. People write it in any letter case, and with "-" or a space for "_".
+func UsualKey(key string) string {
+	return keySeparators.Replace(strings.ToLower(strings.TrimSpace(key)))
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/driver"
 	"github.com/pixelbridge/pixelbridge/internal/yamledit"
 )
 
@@ -58,7 +60,7 @@ func keptOutputSettings(before, after map[string]any) []yamledit.Edit {
 	var edits []yamledit.Edit
 	for i, output := range outputsOf(after) {
 		for _, old := range outputsOf(before) {
-			if deviceOf(old) != deviceOf(output) || deviceOf(old) == "virtual" {
+			if deviceOf(old) != deviceOf(output) || deviceOf(old) == driver.Virtual {
 				continue
 			}
 			keys := keysOfDevice
@@ -88,5 +90,5 @@ func deviceOf(output map[string]any) string {
 	if device, ok := output["device"].(string); ok {
 		return strings.ToLower(strings.TrimSpace(device))
 	}
-	return "/dev/spidev0.0"
+	return config.DefaultDevice
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/pixelbridge/pixelbridge/internal/textfile"
 )
 
 type entry struct{ key, value *yaml.Node }
@@ -22,7 +24,7 @@ func entries(mapping *yaml.Node) []entry {
 	var all []entry
 	seen := map[string]bool{}
 	for _, e := range append(ownEntries(mapping), inheritedEntries(mapping)...) {
-		if key := usualKey(e.key.Value); !seen[key] {
+		if key := textfile.UsualKey(e.key.Value); !seen[key] {
 			seen[key] = true
 			all = append(all, e)
 		}
@@ -61,7 +63,7 @@ func inheritedEntries(mapping *yaml.Node) []entry {
 
 func findEntry(list []entry, key string) (entry, bool) {
 	for _, e := range list {
-		if usualKey(e.key.Value) == usualKey(key) {
+		if textfile.UsualKey(e.key.Value) == textfile.UsualKey(key) {
 			return e, true
 		}
 	}

@@ -96,7 +96,7 @@ func (d *Document) Settings() map[string]any {
 func mappingValue(n *yaml.Node) map[string]any {
 	values := map[string]any{}
 	for _, e := range entries(n) {
-		values[usualKey(e.key.Value)] = value(e.value)
+		values[textfile.UsualKey(e.key.Value)] = value(e.value)
 	}
 	return values
 }
@@ -121,12 +121,6 @@ func value(n *yaml.Node) any {
 		return json.Number(n.Value)
 	}
 	return n.Value
-}
-
-var keySeparators = strings.NewReplacer("-", "_", " ", "_")
-
-func usualKey(key string) string {
-	return keySeparators.Replace(strings.ToLower(strings.TrimSpace(key)))
 }
 
 // Bytes returns the document as UTF-8 text: JSON if it was JSON, else YAML.

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/pixelbridge/pixelbridge/internal/textfile"
 )
 
 // A Path leads from the top of the document to one value: keys, and in lists positions from 0.
@@ -121,7 +123,7 @@ func (d *Document) put(path Path, e entry) error {
 		d.replace(parent.Content[i+1], e.value)
 		return nil
 	}
-	if e.key == nil || usualKey(e.key.Value) != usualKey(last) {
+	if e.key == nil || textfile.UsualKey(e.key.Value) != textfile.UsualKey(last) {
 		e.key = stringNode(last)
 	}
 	addEntry(parent, e.key, e.value)
@@ -214,7 +216,7 @@ func position(step string, count int) (int, error) {
 
 func keyIndex(mapping *yaml.Node, key string) int {
 	for i := 0; i < len(mapping.Content); i += 2 {
-		if usualKey(resolve(mapping.Content[i]).Value) == usualKey(key) {
+		if textfile.UsualKey(resolve(mapping.Content[i]).Value) == textfile.UsualKey(key) {
 			return i
 		}
 	}
