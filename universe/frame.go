@@ -51,7 +51,7 @@ type part struct {
 	tap    *tap
 	stream *stream
 
-	came  slotSet // of the slots that the output needs, in the frame being gathered
+	came  SlotSet // of the slots that the output needs, in the frame being gathered
 	dirty bool    // the stream has news
 
 	look
@@ -75,7 +75,7 @@ func attach(s *stream, t *tap) *part {
 	return p
 }
 
-func (p *part) arrive(slots *slotSet) {
+func (p *part) arrive(slots *SlotSet) {
 	p.dirty = true
 	if p.came != p.tap.needs {
 		if p.came.addBoth(slots, &p.tap.needs); p.came == p.tap.needs {
@@ -89,7 +89,7 @@ type write struct {
 	stream *stream
 	slot   int
 	levels []byte
-	covers slotSet
+	covers SlotSet
 }
 
 func (r *Receiver) deliverUniverse(s *stream, levels []byte, now time.Time) {
@@ -186,7 +186,7 @@ func (r *Receiver) nudgePart(p *part, now time.Time) {
 func (f *feed) restart() {
 	f.whole = 0
 	for _, p := range f.parts {
-		if p.came = (slotSet{}); p.stream.ended {
+		if p.came = (SlotSet{}); p.stream.ended {
 			p.arrive(&allSlots)
 		}
 	}
@@ -231,7 +231,7 @@ func (p *part) latch(ltp bool, frame uint64) {
 			p.changedIn = new([Slots]uint64)
 		}
 		for slot, level := range &s.levels {
-			if level != p.levels[slot] || s.written.has(slot) && !p.written.has(slot) {
+			if level != p.levels[slot] || s.written.Has(slot) && !p.written.Has(slot) {
 				p.changedIn[slot] = frame
 			}
 		}

@@ -26,6 +26,14 @@ type SenderInfo struct {
 	Syncing  bool
 	Frozen   bool // StrictSync holds its frames back, because its sync has stopped
 	Overruns bool // it lately had levels in channels 511-512, and the outputs stop at 510
+
+	Since time.Time // when it was first heard on this universe
+	Sent  SlotSet   // the slots that it has ever sent there
+
+	// These are of the sender as a whole, so each of its universes gives the same.
+	Frames          uint64  // whole or not
+	Incomplete      uint64  // frames that lost a packet
+	IncompleteShare float64 // of its frames of late, from 0 to 1
 }
 
 const overrunMemory = 5 * time.Second
@@ -35,15 +43,16 @@ func (r *Receiver) Universes(now time.Time) []Info {
 	infos := make([]Info, len(r.sorted))
 	for i, u := range r.sorted {
 		infos[i] = Info{Number: u.number, Packets: u.packets, LastPacket: u.lastPacket}
-		var needs slotSet
+		var needs SlotSet
 		for _, t := range u.taps {
 			needs.add(&t.needs)
 		}
 		for _, s := range u.streams {
 			info := SenderInfo{
 				Sender: s.sender.id, Name: strings.ToValidUTF8(string(s.sender.name[:s.sender.nameSize]), "\ufffd"),
+				Since: s.since, Sent: s.written,
 				Priority: s.priority, Rate: s.rate.read(now),
-				Overruns: now.Sub(s.tailAt) < overrunMemory && needs.has(Slots-3) && !needs.has(Slots-2),
+				Overruns: now.Sub(s.tailAt) < overrunMemory && needs.Has(Slots-3) && !needs.Has(Slots-2),
 			}
 			for _, p := range s.parts {
 				info.Winning = info.Winning || p.winning
@@ -54,6 +63,27 @@ func (r *Receiver) Universes(now time.Time) []Info {
 		}
 	}
 	return infos
+}
+
+// Levels returns a universe's merged levels. It reports false if no output uses the universe, or nobody sends it.
+func (r *Receiver) Levels(number int) (levels [Slots]byte, live bool) {
+	u := r.universes[number]
+	if u == nil {
+		return levels, false
+	}
+	for _, t := range u.taps {
+		if !t.state.Live {
+			continue
+		}
+		// Each output is up to date only on its own slots.
+		for slot, level := range t.levels {
+			if !live || t.needs.Has(slot) {
+				levels[slot] = level
+			}
+		}
+		live = true
+	}
+	return levels, live
 }
 
 // SyncAddresses lists the sync addresses that sACN senders name, those of the

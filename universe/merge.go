@@ -34,7 +34,7 @@ func (t *tap) merge(ltp bool, now time.Time) (changed bool) {
 }
 
 // partial reports that the sender drives only the slots that it has written.
-func (p *part) partial() bool { return p.stream.sender.id.Protocol == DDP }
+func (p *part) partial() bool { return p.stream.sender.id.Protocol >= DDP }
 
 const notDriven = -1
 
@@ -42,7 +42,7 @@ const notDriven = -1
 // means not driven, so there a packet priority of 0 counts as 1.
 func (p *part) rank(slot int) int {
 	switch {
-	case !p.shown, p.perSlot && p.priorities[slot] == 0, p.partial() && !p.written.has(slot):
+	case !p.shown, p.perSlot && p.priorities[slot] == 0, p.partial() && !p.written.Has(slot):
 		return notDriven
 	case p.perSlot:
 		return int(min(p.priorities[slot], maxPriority))
@@ -64,7 +64,7 @@ func (t *tap) mergeSlots(ltp bool) {
 			if best == notDriven || p.rank(slot) != best {
 				continue
 			}
-			p.winning = p.winning || t.needs.has(slot)
+			p.winning = p.winning || t.needs.Has(slot)
 			var changed uint64
 			if ltp && p.changedIn != nil {
 				changed = p.changedIn[slot]

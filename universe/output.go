@@ -42,7 +42,7 @@ type Output struct {
 type tap struct {
 	output   *Output
 	universe *universe
-	needs    slotSet
+	needs    SlotSet
 	parts    []*part
 	perSlot  bool         // one of them has per-address priorities
 	levels   *[Slots]byte // in the output's frame
@@ -55,14 +55,14 @@ type tap struct {
 // A universe that another output uses starts as that one sees it. So to
 // change an output without a blink, add the new one before removing the old.
 func (r *Receiver) AddOutput(spans []Span, notify func()) *Output {
-	needs := map[int]*slotSet{}
+	needs := map[int]*SlotSet{}
 	var numbers []int
 	for _, span := range spans {
 		if span.Slot < 0 || span.Length < 1 || span.Slot+span.Length > Slots {
 			panic("universe: a Span must be 1 to 512 slots within one universe")
 		}
 		if needs[span.Universe] == nil {
-			needs[span.Universe], numbers = new(slotSet), append(numbers, span.Universe)
+			needs[span.Universe], numbers = new(SlotSet), append(numbers, span.Universe)
 		}
 		slots := slotRange(span.Slot, span.Length)
 		needs[span.Universe].add(&slots)

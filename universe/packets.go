@@ -18,7 +18,7 @@ const (
 
 // SACN takes an E1.31 data or sync packet.
 func (r *Receiver) SACN(p *sacn.Packet, from netip.Addr, now time.Time) Verdict {
-	id := Sender{SACN, from, p.CID}
+	id := Sender{Protocol: SACN, Addr: from, CID: p.CID}
 	if p.Sync {
 		return r.sync(id, p.SyncAddress, p.Sequence, now)
 	}
@@ -92,10 +92,42 @@ func (r *Receiver) DDP(p *ddp.Packet, from netip.Addr, now time.Time) Verdict {
 	return verdict
 }
 
-func (r *Receiver) ddpBlock(id Sender, offset int64, data []byte, now time.Time) Verdict {
+// A Block is a run of channels.
+type Block struct {
+	Offset uint32 // as in DDP, from 0
+	Data   []byte
+}
+
+// Play shows blocks at once, as one whole frame from a sender of the protocol Sequence.
+// That sender is never delayed and never times out: end it with Forget.
+func (r *Receiver) Play(name string, priority uint8, blocks []Block, now time.Time) {
+	id := Sender{Protocol: Sequence}
+	r.writes = r.writes[:0]
+	for _, block := range blocks {
+		r.addWrites(id, priority, int64(block.Offset), block.Data, now)
+	}
+	player := r.senders[id]
+	if player == nil {
+		return
+	}
+	player.nameSize = copy(player.name[:], name)
+	for i := range r.writes {
+		w := &r.writes[i]
+		copy(w.stream.levels[w.slot:], w.levels)
+		w.stream.written.add(&w.covers)
+		w.stream.hasLevels, w.stream.seenAt = true, now
+		for _, p := range w.stream.parts {
+			p.dirty, p.feed.pending = true, true
+		}
+	}
+	for _, f := range player.feeds {
+		r.show(f, now)
+	}
+}
+
+func (r *Receiver) addWrites(id Sender, priority uint8, offset int64, data []byte, now time.Time) Verdict {
 	verdict, end := Unmapped, offset+int64(len(data))
 	first, _ := slices.BinarySearchFunc(r.ddpSpans, offset-Slots, func(s Span, at int64) int { return cmp.Compare(int64(s.DDPOffset), at) })
-	r.writes = r.writes[:0]
 	for _, span := range r.ddpSpans[first:] {
 		start := int64(span.DDPOffset)
 		if start >= end {
@@ -110,12 +142,18 @@ func (r *Receiver) ddpBlock(id Sender, offset int64, data []byte, now time.Time)
 		var s *stream
 		if i := slices.IndexFunc(r.writes, func(w write) bool { return w.stream.universe == u }); i >= 0 {
 			s = r.writes[i].stream
-		} else if s, verdict = r.admit(u, id, r.rules.DDPPriority, 0, now); s == nil {
+		} else if s, verdict = r.admit(u, id, priority, 0, now); s == nil {
 			continue
 		}
 		slot := span.Slot + int(from-start)
 		r.writes = append(r.writes, write{s, slot, data[from-offset : to-offset], slotRange(slot, int(to-from))})
 	}
+	return verdict
+}
+
+func (r *Receiver) ddpBlock(id Sender, offset int64, data []byte, now time.Time) Verdict {
+	r.writes = r.writes[:0]
+	verdict := r.addWrites(id, r.rules.DDPPriority, offset, data, now)
 	if sender := r.senders[id]; sender != nil {
 		sender.lastBlock = now
 	}

@@ -31,23 +31,26 @@ const (
 	SACN Protocol = iota
 	ArtNet
 	DDP
+	Sequence // frames that are given to Play
 
 	protocols = iota
 )
 
-func (p Protocol) String() string { return [...]string{"sacn", "artnet", "ddp"}[p] }
+func (p Protocol) String() string { return [...]string{"sacn", "artnet", "ddp", "sequence"}[p] }
 
 // A Sender is told apart by its address as well as its CID, because every xLights has the same CID.
 type Sender struct {
 	Protocol Protocol
 	Addr     netip.Addr
 	CID      [16]byte // sACN only
+	Physical uint8    // Art-Net only
 }
 
 // Rules are the choices that the protocols leave to a receiver. Start from DefaultRules.
 type Rules struct {
 	LTP      bool          // between equal priorities the last to change a slot wins, not the highest
 	FrameGap time.Duration // the pause that ends a frame whose universes have not all come
+	Delay    time.Duration // frames are shown this much later, at their sender's own even pace
 
 	SyncUniverse uint16 // stands in for the sync address of sACN data that names none
 	StrictSync   bool   // freeze when sACN sync stops, unless the sender sets the force bit

@@ -2,12 +2,12 @@ package universe
 
 import "math/bits"
 
-// A slotSet has a bit for each slot of a universe.
-type slotSet [Slots / 64]uint64
+// A SlotSet has a bit for each slot of a universe.
+type SlotSet [Slots / 64]uint64
 
 var allSlots = slotRange(0, Slots)
 
-func slotRange(first, length int) (s slotSet) {
+func slotRange(first, length int) (s SlotSet) {
 	for i := range s {
 		from, to := max(first-64*i, 0), min(first+length-64*i, 64)
 		if from < to {
@@ -17,30 +17,31 @@ func slotRange(first, length int) (s slotSet) {
 	return s
 }
 
-func (s *slotSet) has(slot int) bool { return s[slot/64]>>(slot%64)&1 != 0 }
+// Has reports whether the set holds a slot, counted from 0.
+func (s SlotSet) Has(slot int) bool { return uint(slot) < Slots && s[slot/64]>>(slot%64)&1 != 0 }
 
-func (s *slotSet) add(other *slotSet) {
+func (s *SlotSet) add(other *SlotSet) {
 	for i := range s {
 		s[i] |= other[i]
 	}
 }
 
 // addBoth adds the slots that are in both a and b.
-func (s *slotSet) addBoth(a, b *slotSet) {
+func (s *SlotSet) addBoth(a, b *SlotSet) {
 	for i := range s {
 		s[i] |= a[i] & b[i]
 	}
 }
 
 // shared counts the slots that are in both sets.
-func (s *slotSet) shared(other *slotSet) (count int) {
+func (s *SlotSet) shared(other *SlotSet) (count int) {
 	for i := range s {
 		count += bits.OnesCount64(s[i] & other[i])
 	}
 	return count
 }
 
-func (s *slotSet) meets(other *slotSet) bool {
+func (s *SlotSet) meets(other *SlotSet) bool {
 	for i := range s {
 		if s[i]&other[i] != 0 {
 			return true

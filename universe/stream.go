@@ -31,7 +31,7 @@ type sender struct {
 // A look is what one sender asks of one universe.
 type look struct {
 	levels   [Slots]byte
-	written  slotSet // the slots that it has ever sent
+	written  SlotSet // the slots that it has ever sent
 	priority uint8
 
 	perSlot    bool        // priorities holds, in place of priority
@@ -51,6 +51,7 @@ type stream struct {
 	syncAddress uint16
 
 	hasLevels    bool
+	since        time.Time
 	seenAt       time.Time // its last levels or, before the first, its last packet
 	prioritiesAt time.Time
 	tailAt       time.Time // when channel 511 or 512 was last above 0
@@ -129,12 +130,14 @@ func (r *Receiver) begin(u *universe, id Sender, now time.Time) *stream {
 		r.senders[id] = from
 	}
 	from.streams++
-	s := &stream{sender: from, universe: u, seenAt: now}
+	s := &stream{sender: from, universe: u, since: now, seenAt: now}
 	u.streams = append(u.streams, s)
 	for _, t := range u.taps {
 		attach(s, t)
 	}
-	r.agendas[id.Protocol].checkAt(now.Add(r.timeout(id.Protocol)))
+	if id.Protocol != Sequence {
+		r.agendas[id.Protocol].checkAt(now.Add(r.timeout(id.Protocol)))
+	}
 	return s
 }
 

@@ -46,6 +46,9 @@ func earlier(a, b time.Time) time.Time {
 // sender's, and not the caller's. It returns when to call again if no packet
 // comes first, or the zero time if nothing is waiting.
 func (r *Receiver) Advance(p Protocol, now time.Time) (next time.Time) {
+	if p == Sequence {
+		return time.Time{}
+	}
 	a := &r.agendas[p]
 	if a.stale || !a.check.IsZero() && !now.Before(a.check) {
 		a.check, a.stale = time.Time{}, false
