@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/pixelbridge/pixelbridge/internal/qlcplus"
+	"github.com/pixelbridge/pixelbridge/internal/importer/qlcplus"
+	"github.com/pixelbridge/pixelbridge/internal/importer/xlights"
 	"github.com/pixelbridge/pixelbridge/internal/textfile"
-	"github.com/pixelbridge/pixelbridge/internal/xlights"
 )
 
 type importCmd struct {

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pixelbridge/pixelbridge/internal/qlcplus"
-	"github.com/pixelbridge/pixelbridge/internal/xlights"
+	"github.com/pixelbridge/pixelbridge/internal/importer/qlcplus"
+	"github.com/pixelbridge/pixelbridge/internal/importer/xlights"
 )
 
 const (

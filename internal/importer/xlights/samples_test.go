@@ -14,7 +14,7 @@ import (
 // Other people's shows are not ours to ship, so they are read from beside the checkout.
 // Each has an expected.md with the ports of one controller, worked out from xLights' rules.
 func TestSampleShows(t *testing.T) {
-	sheets, _ := filepath.Glob("../../../shared/samples/xlights/*/expected.md")
+	sheets, _ := filepath.Glob("../../../../shared/samples/xlights/*/expected.md")
 	if len(sheets) == 0 {
 		t.Skip("no sample shows beside the checkout")
 	}

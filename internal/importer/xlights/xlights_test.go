@@ -28,7 +28,7 @@ func readShow(t testing.TB, folder string) (networks, rgbeffects []byte) {
 	return networks, rgbeffects
 }
 
-const fixture = "../../test/testdata/import/show"
+const fixture = "../../../test/testdata/import/show"
 
 func TestEncodingsImportTheSame(t *testing.T) {
 	networks, rgbeffects := readShow(t, fixture)
@@ -89,7 +89,7 @@ func TestHostileCountsAreRefused(t *testing.T) {
 
 // A port that xLights lays out from our controller file must import as the chip that it names.
 func TestControllerFileNamesOurChips(t *testing.T) {
-	data, err := os.ReadFile("../../configs/pixelbridge.xcontroller")
+	data, err := os.ReadFile("../../../configs/pixelbridge.xcontroller")
 	if err != nil {
 		t.Fatal(err)
 	}
