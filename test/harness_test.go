@@ -17,6 +17,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -30,6 +31,7 @@ import (
 const piAddress = "192.0.2.10" // the desk is 192.0.2.1 to .4
 
 var (
+	required = os.Getenv("E2E_REQUIRED") != ""
 	inside   = os.Getenv("E2E_INSIDE") != ""
 	buildDir = os.Getenv("E2E_BUILD") // readable by every user; removed at the end
 )
@@ -80,10 +82,18 @@ var testDir, _ = os.Getwd()
 // skip is t.Skip for a missing tool or right, which fails where all must run.
 func skip(t *testing.T, reason string) {
 	t.Helper()
-	if os.Getenv("E2E_REQUIRED") != "" {
+	if required {
 		t.Fatal(reason)
 	}
 	t.Skip(reason)
+}
+
+// slow skips a test that builds the image, the package or a release, or starts an emulator, except where all must run.
+func slow(t *testing.T) {
+	t.Helper()
+	if !required {
+		t.Skip("slow: runs only with E2E_REQUIRED=1")
+	}
 }
 
 // need skips the test unless each program is installed.
@@ -96,12 +106,18 @@ func need(t *testing.T, programs ...string) {
 	}
 }
 
-var rigWorks = sync.OnceValue(func() error {
-	if out, err := exec.Command(rig("fakepi"), "--", "true").CombinedOutput(); err != nil {
+var (
+	rigWorks     = sync.OnceValue(func() error { return tryRig("--", "true") })
+	displayWorks = sync.OnceValue(func() error { return tryRig("--dpi", "--", "sh", "-c", ": <>/dev/dri/card1") })
+)
+
+func tryRig(args ...string) error {
+	out, err := exec.Command(rig("fakepi"), args...).CombinedOutput()
+	if err != nil {
 		return fmt.Errorf("%w: %s", err, out)
 	}
 	return nil
-})
+}
 
 func needRig(t *testing.T) {
 	t.Helper()
@@ -111,6 +127,13 @@ func needRig(t *testing.T) {
 	need(t, "gcc", "ip", "python3", "unshare")
 	if err := rigWorks(); err != nil {
 		skip(t, "the stand-in Pi cannot start here: "+err.Error())
+	}
+}
+
+func needDisplayPort(t *testing.T) {
+	t.Helper()
+	if err := displayWorks(); err != nil {
+		skip(t, "the stand-in display port needs libdrm-dev, and Linux 6.9 with FUSE passthrough: "+err.Error())
 	}
 }
 
@@ -135,6 +158,9 @@ func aloneOnPi(t *testing.T, options ...string) bool {
 		return true
 	}
 	needRig(t)
+	if slices.Contains(options, "--dpi") {
+		needDisplayPort(t)
+	}
 	binary(t)
 	self, err := os.Executable()
 	testkit.Check(t, err)

@@ -195,17 +195,29 @@ func busFile(bus, suffix string) string { return os.Getenv("FAKEPI_LOG") + "/spi
 
 const listFrames = `
 import sys, rig
-for f in rig.strip.frames(*sys.argv[1:]):
+log, chip, *gpio = sys.argv[1:]
+for f in rig.strip.frames(log, chip, *map(int, gpio)):
     print(f.start_ns, f.data.hex(), "; ".join(f.faults), sep=",")
 `
 
-// stripFrames has the rig's strip read a bus, such as "0.0". Any fault fails the test.
-func stripFrames(t *testing.T, bus, chip string) (frames []frame) {
+// stripFrames has the rig's strip read a bus, such as "0.0", or a pin of the display port, such as "gpio4".
+// On a pin each scan with pulses is a frame. Any fault fails the test.
+func stripFrames(t *testing.T, bus, chip string) []frame {
 	t.Helper()
-	for line := range strings.Lines(run(t, "env", "PYTHONPATH="+rig(""), "python3", "-B", "-c", listFrames, busFile(bus, ".log"), chip)) {
+	if gpio, isPin := strings.CutPrefix(bus, "gpio"); isPin {
+		return readFrames(t, os.Getenv("FAKEPI_LOG")+"/dpi.log", chip, gpio)
+	}
+	return readFrames(t, busFile(bus, ".log"), chip)
+}
+
+// readFrames is stripFrames for any log. Its arguments are the log, the chip and, for a pin, its number.
+func readFrames(t *testing.T, args ...string) (frames []frame) {
+	t.Helper()
+	command := append([]string{"env", "PYTHONPATH=" + rig(""), "python3", "-B", "-c", listFrames}, args...)
+	for line := range strings.Lines(run(t, command...)) {
 		fields := strings.SplitN(strings.TrimSpace(line), ",", 3)
 		if fields[2] != "" {
-			t.Fatalf("%s on bus %s, frame %d: %s", chip, bus, len(frames), fields[2])
+			t.Fatalf("%v, frame %d: %s", args, len(frames), fields[2])
 		}
 		ns, _ := strconv.ParseInt(fields[0], 10, 64)
 		data, err := hex.DecodeString(fields[1])
@@ -215,7 +227,7 @@ func stripFrames(t *testing.T, bus, chip string) (frames []frame) {
 	return frames
 }
 
-// stripShows waits until the last frame on a bus is want, in wire order.
+// stripShows waits until the last frame on a bus or pin is want, in wire order.
 func stripShows(t *testing.T, bus, chip string, want []byte) {
 	t.Helper()
 	testkit.Eventually(t, chip+" on bus "+bus, hex.EncodeToString(want), func() string {
