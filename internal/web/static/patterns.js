@@ -11,6 +11,7 @@ const patterns = [
   ["rgb", "R G B", "One red, two green, three blue."],
   ["count", "Count", "Every tenth pixel is green and the last is red."],
   ["identify", "Blink", "Blinks white once a second."],
+  ["ports", "Which cable?", "The first output lights one pixel, the second two, and so on."],
 ];
 
 const colours = [["#ff0000", "Red"], ["#00ff00", "Green"], ["#0000ff", "Blue"], ["#ffffff", "White"]];
