@@ -33,19 +33,61 @@ type Chip struct {
 // Highs lie in the window of every revision sold under the name, and each
 // symbol meets its windows on every Pi. The first symbol is the default.
 var (
-	ws2812     = &timing{window{200, 500}, window{550, 850}, 650, 450, []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}}}
-	ws2812b    = &timing{window{250, 380}, window{650, 950}, 700, 580, []symbol{{4, 1, 2, 3_000_000}, {8, 2, 4, 6_000_000}}}
-	ws2812bOld = &timing{window{250, 550}, window{650, 950}, 700, 300, []symbol{{3, 1, 2, 2_500_000}, {4, 1, 3, 3_250_000}, {8, 2, 5, 6_250_000}}}
-	ws2811     = &timing{window{220, 380}, window{580, 1600}, 580, 220, []symbol{{4, 1, 3, 3_125_000}, {8, 2, 6, 6_250_000}, {3, 1, 2, 3_125_000}}}
-	ws2811Slow = &timing{window{350, 650}, window{1050, 1350}, 1850, 1150, []symbol{{4, 1, 2, 1_562_500}, {8, 2, 4, 3_125_000}}}
-	ws2813     = &timing{window{300, 380}, window{750, 1000}, 580, 300, []symbol{{4, 1, 3, 3_125_000}, {8, 2, 5, 6_250_000}, {3, 1, 2, 2_660_000}}}
-	ws2815     = &timing{window{220, 380}, window{580, 840}, 900, 600, []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}}}
-	ws2814     = &timing{window{220, 380}, window{580, 1000}, 580, 580, []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}}}
-	sk6812     = &timing{window{150, 450}, window{450, 750}, 750, 450, []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}}}
-	apa106     = &timing{window{200, 500}, window{1210, 1510}, 1210, 200, []symbol{{4, 1, 3, 2_350_000}, {8, 2, 6, 4_650_000}}}
-	yf923      = &timing{window{150, 450}, window{450, 750}, 450, 150, []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}, {3, 1, 2, 3_125_000}}}
-	ucs1903    = &timing{window{350, 650}, window{1850, 2150}, 1850, 350, []symbol{{4, 1, 3, 1_562_500}, {8, 2, 6, 3_125_000}}}
-	ucs890x    = &timing{window{360, 440}, window{765, 935}, 850, 400, []symbol{{4, 1, 2, 2_500_000}, {8, 2, 4, 5_000_000}, {3, 1, 2, 2_350_000}}}
+	ws2812 = &timing{
+		t0h: window{200, 500}, t1h: window{550, 850}, t0l: 650, t1l: 450,
+		symbols: []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}},
+	}
+	ws2812b = &timing{
+		t0h: window{250, 380}, t1h: window{750, 950}, t0l: 700, t1l: 580,
+		symbols: []symbol{{4, 1, 2, 2_660_000}, {8, 1, 3, 3_850_000}},
+		stored:  []symbol{{8, 2, 4, 6_000_000}},
+	}
+	ws2812bOld = &timing{
+		t0h: window{250, 550}, t1h: window{650, 950}, t0l: 700, t1l: 300,
+		symbols: []symbol{{3, 1, 2, 2_500_000}, {4, 1, 3, 3_250_000}, {8, 2, 5, 6_250_000}},
+	}
+	ws2811 = &timing{
+		t0h: window{220, 380}, t1h: window{700, 1000}, t0l: 580, t1l: 580,
+		symbols: []symbol{{4, 1, 2, 2_660_000}, {8, 2, 4, 5_500_000}},
+		stored:  []symbol{{4, 1, 3, 3_125_000}, {8, 2, 6, 6_250_000}, {3, 1, 2, 3_125_000}},
+	}
+	ws2811Slow = &timing{
+		t0h: window{350, 650}, t1h: window{1050, 1350}, t0l: 1850, t1l: 1150,
+		symbols: []symbol{{4, 1, 2, 1_562_500}, {8, 2, 4, 3_125_000}},
+	}
+	ws2813 = &timing{
+		t0h: window{300, 380}, t1h: window{750, 1000}, t0l: 580, t1l: 580,
+		symbols: []symbol{{4, 1, 2, 2_660_000}, {8, 1, 3, 3_250_000}},
+		stored:  []symbol{{4, 1, 3, 3_125_000}, {8, 2, 5, 6_250_000}, {3, 1, 2, 2_660_000}},
+	}
+	ws2815 = &timing{
+		t0h: window{220, 380}, t1h: window{580, 840}, t0l: 900, t1l: 600,
+		symbols: []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}},
+	}
+	ws2814 = &timing{
+		t0h: window{220, 380}, t1h: window{580, 1000}, t0l: 580, t1l: 580,
+		symbols: []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}},
+	}
+	sk6812 = &timing{
+		t0h: window{250, 400}, t1h: window{650, 750}, t0l: 750, t1l: 450,
+		symbols: []symbol{{4, 1, 2, 3_000_000}, {8, 2, 4, 6_000_000}},
+	}
+	apa106 = &timing{
+		t0h: window{200, 500}, t1h: window{1210, 1510}, t0l: 1210, t1l: 200,
+		symbols: []symbol{{4, 1, 3, 2_350_000}, {8, 2, 6, 4_650_000}},
+	}
+	yf923 = &timing{
+		t0h: window{150, 450}, t1h: window{450, 750}, t0l: 450, t1l: 150,
+		symbols: []symbol{{4, 1, 2, 3_125_000}, {8, 2, 4, 6_250_000}, {3, 1, 2, 3_125_000}},
+	}
+	ucs1903 = &timing{
+		t0h: window{350, 650}, t1h: window{1850, 2150}, t0l: 1850, t1l: 350,
+		symbols: []symbol{{4, 1, 3, 1_562_500}, {8, 2, 6, 3_125_000}},
+	}
+	ucs890x = &timing{
+		t0h: window{360, 440}, t1h: window{765, 935}, t0l: 850, t1l: 400,
+		symbols: []symbol{{4, 1, 2, 2_500_000}, {8, 2, 4, 5_000_000}, {3, 1, 2, 2_350_000}},
+	}
 )
 
 // Where revisions or colours draw different currents, a row has the highest.

@@ -35,8 +35,8 @@ func Open(device string, s Strip) (io.WriteCloser, error) {
 		return virtual{}, nil
 	}
 	bus, chipSelect, ok := ParseDevice(device)
-	if !ok {
-		return nil, &DeviceError{fmt.Sprintf("%q is not an SPI device", device), "Use /dev/spidevB.C or virtual."}
+	if !ok || s.Pin != 0 {
+		return nil, &DeviceError{fmt.Sprintf("%q is not an SPI device", device), "Use /dev/spidevB.C or virtual. Pins go through a Port."}
 	}
 	held, err := lock(device)
 	if err != nil {
@@ -139,7 +139,7 @@ func (s Strip) splits() bool { return !s.Chip.OneWire() && s.Chip.latch == 0 }
 
 // MinBufsiz returns the least spidev.bufsiz that the strip needs, or 0 if any will do.
 func (s Strip) MinBufsiz() int {
-	if s.splits() {
+	if s.splits() || s.Pin != 0 {
 		return 0
 	}
 	return ceilDiv(s.FrameBytes(), dmaAlign) * dmaAlign
@@ -148,7 +148,7 @@ func (s Strip) MinBufsiz() int {
 // Fits returns a *DeviceError if a frame cannot go through a spidev with the given bufsiz.
 func (s Strip) Fits(bufsiz int) error {
 	switch size := s.FrameBytes(); {
-	case !s.splits() && size > maxRun:
+	case s.MinBufsiz() > 0 && size > maxRun:
 		return &DeviceError{
 			fmt.Sprintf("a frame of %d %s LEDs is %d bytes, but a Pi sends at most %d without a pause, whatever bufsiz is", s.LEDs, s.Chip.Name, size, maxRun),
 			fmt.Sprintf("Keep this output to %d LEDs, and move the rest to another SPI bus or another Pi.", s.LEDs-ceilDiv(size-maxRun, s.format().ledBytes)),

@@ -38,7 +38,7 @@ func encoder(t rapid.TB, s driver.Strip) *driver.Encoder {
 func TestWireBytes(t *testing.T) {
 	zeros := func(n int) string { return strings.Repeat("00", n) }
 	for name, want := range map[string]string{
-		"ws2812b":     zeros(113) + "cccccccc" + "88888888" + "c8888888" + zeros(113),
+		"ws2812b":     zeros(100) + "cccccccc" + "88888888" + "c8888888" + zeros(100),
 		"ws2812b-old": zeros(94) + "db6db6" + "924924" + "d24924" + zeros(94),
 		"apa102":      zeros(4) + "ffff0080" + zeros(5),
 		"hd108":       zeros(16) + "ffff" + "ffff00008080" + zeros(5),
@@ -142,10 +142,10 @@ func TestWhatFitsABus(t *testing.T) {
 		leds, bufsiz int
 		want         string
 	}{
-		{"sk6812", 321, 4096, ""},
-		{"sk6812", 322, 4096, "spidev.bufsiz=65536"},
-		{"sk6812", 5441, 65536, ""},
-		{"sk6812", 5442, 1 << 20, "Keep this output to 5441 LEDs"},
+		{"sk6812", 322, 4096, ""},
+		{"sk6812", 323, 4096, "spidev.bufsiz=65536"},
+		{"sk6812", 5442, 65536, ""},
+		{"sk6812", 5443, 1 << 20, "Keep this output to 5442 LEDs"},
 		{"ws2801", 1366, 4096, "spidev.bufsiz=65536"},
 		{"apa102", 65535, 4096, ""},
 	} {

@@ -45,6 +45,36 @@ func oneWire(sym symbol, channels, depth int) format {
 	}
 }
 
+// plainBytes is the format of a strip on a pin: the chip's data, high byte first. The port draws the pulses.
+func plainBytes(channels, depth int) format {
+	f := format{head: fixed(0), tail: fixed(0), ledBytes: channels * depth / 8}
+	if depth == 8 {
+		f.pack = func(wire []byte, steps []uint16) {
+			wire = wire[:len(steps)]
+			for i, step := range steps {
+				wire[i] = byte(step)
+			}
+		}
+		f.unpack = func(steps []uint16, wire []byte) {
+			for i := range steps {
+				steps[i] = uint16(wire[i])
+			}
+		}
+		return f
+	}
+	f.pack = func(wire []byte, steps []uint16) {
+		for i, step := range steps {
+			binary.BigEndian.PutUint16(wire[2*i:], step)
+		}
+	}
+	f.unpack = func(steps []uint16, wire []byte) {
+		for i := range steps {
+			steps[i] = binary.BigEndian.Uint16(wire[2*i:])
+		}
+	}
+	return f
+}
+
 // table gives the eight symbols of each data byte, in the low s.bits bytes.
 func (s symbol) table() *[256]uint64 {
 	pulse := func(high int) uint64 { return (1<<high - 1) << (s.bits - high) }

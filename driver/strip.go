@@ -3,7 +3,7 @@ package driver
 import (
 	"cmp"
 	"fmt"
-	"slices"
+	"math"
 	"time"
 )
 
@@ -17,6 +17,7 @@ type Strip struct {
 	ChannelMA  float64 // current of one channel at full
 	Dither     bool    // carry rounding error from frame to frame, so dim fades look smooth
 	HDR        bool    // use the APA102's 5-bit field for finer dim levels; it can flicker on camera
+	Pin        int     // its GPIO on the display port, whose frames are plain data bytes for a Port; 0 on an SPI bus
 }
 
 const (
@@ -33,7 +34,11 @@ func (s Strip) validate() error {
 		return fmt.Errorf("a strip of %d LEDs; give 1 to %d", s.LEDs, maxLEDs)
 	case s.SpeedHz != 0 && (s.SpeedHz < minHz || s.SpeedHz > maxHz):
 		return fmt.Errorf("a clock of %d Hz; give %d to %d", s.SpeedHz, minHz, maxHz)
-	case s.SymbolBits != 0 && !slices.Contains(s.Chip.SymbolBits(), s.SymbolBits):
+	case s.Pin != 0 && !isPin(s.Pin):
+		return fmt.Errorf("the display port has no GPIO %d; give 4 to 27", s.Pin)
+	case s.Pin != 0 && !s.Chip.OneWire():
+		return fmt.Errorf("%s has a clock, which a pin of the display port lacks; use an SPI bus", s.Chip.Name)
+	case s.SymbolBits != 0 && (!s.Chip.OneWire() || s.symbol().bits == 0):
 		return fmt.Errorf("no clock fits %d-bit symbols to %s; give one of %v", s.SymbolBits, s.Chip.Name, s.Chip.SymbolBits())
 	case s.HDR && !s.Chip.HasHDR():
 		return fmt.Errorf("%s has no 5-bit brightness field; turn HDR off", s.Chip.Name)
@@ -41,13 +46,12 @@ func (s Strip) validate() error {
 	return nil
 }
 
-func (s Strip) symbol() symbol {
-	sym := s.Chip.timing.symbols[max(0, slices.Index(s.Chip.SymbolBits(), s.SymbolBits))]
-	sym.hz = cmp.Or(s.SpeedHz, sym.hz)
-	return sym
-}
+func (s Strip) symbol() symbol { return s.Chip.timing.symbol(s.SymbolBits, s.SpeedHz) }
 
 func (s Strip) format() format {
+	if s.Pin != 0 {
+		return plainBytes(len(s.Chip.Order), s.Chip.Depth)
+	}
 	if s.Chip.OneWire() {
 		return oneWire(s.symbol(), len(s.Chip.Order), s.Chip.Depth)
 	}
@@ -64,6 +68,9 @@ func (s Strip) Hz() int {
 
 // ClockFault says how the clock is outside the chip's datasheet on some Pi, or returns "".
 func (s Strip) ClockFault() string {
+	if s.Pin != 0 {
+		return "" // the port chooses its own
+	}
 	if s.Chip.OneWire() {
 		return s.Chip.timing.miss(s.symbol())
 	}
@@ -81,7 +88,12 @@ func (s Strip) FrameBytes() int {
 
 // FrameTime returns how long a frame can hold the bus: on the Pi with the
 // slowest clock, and at the nine clocks a byte of a bus that pauses between bytes.
+// On a pin it is the shortest scan that holds the strip.
 func (s Strip) FrameTime() time.Duration {
+	if s.Pin != 0 {
+		p, _ := planPins([]Strip{s}, math.Inf(1), boards[0])
+		return time.Duration(float64(p.lines) / p.linesASecond() * float64(time.Second))
+	}
 	seconds := float64(s.FrameBytes()) * 9 / slowestClock(s.Hz())
 	return time.Duration(seconds*float64(time.Second)) + s.Chip.latch
 }

@@ -1,6 +1,9 @@
 package driver
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+)
 
 // sourceClocks feed the SPI dividers, in Hz: Pi 1 and 2 (or core_freq=250), Zero and 3, 4, 5.
 var sourceClocks = [...]int{250e6, 400e6, 500e6, 200e6}
@@ -29,6 +32,26 @@ type timing struct {
 	t0h, t1h window
 	t0l, t1l float64
 	symbols  []symbol
+	// stored are symbols that miss a window, but that stored files rely on: a strip that works with them must go on working.
+	stored []symbol
+}
+
+// symbol returns the symbol of a size at a clock, each 0 for the default. It has no bits if there is none of that size.
+func (t *timing) symbol(bits, hz int) symbol {
+	find := func(symbols []symbol) symbol {
+		for _, s := range symbols {
+			if s.bits == cmp.Or(bits, t.symbols[0].bits) {
+				s.hz = cmp.Or(hz, s.hz)
+				return s
+			}
+		}
+		return symbol{}
+	}
+	own, stored := find(t.symbols), find(t.stored)
+	if stored.bits != 0 && (own.bits == 0 || t.miss(own) != "") {
+		return stored
+	}
+	return own
 }
 
 // A symbol draws one data bit as bits SPI bits at hz. It starts high for zero

@@ -13,14 +13,14 @@ import (
 // Where several revisions share a name, these are the overlap of their high times.
 var datasheets = map[string][6]float64{
 	"ws2812":               {200, 500, 550, 850, 650, 450},
-	"ws2812b":              {250, 380, 650, 950, 700, 580},
+	"ws2812b":              {250, 380, 750, 950, 700, 580},
 	"ws2812b-old":          {250, 550, 650, 950, 700, 300},
-	"ws2811":               {220, 380, 580, 1600, 580, 220},
+	"ws2811":               {220, 380, 700, 1000, 580, 580},
 	"ws2811-400k":          {350, 650, 1050, 1350, 1850, 1150},
-	"ws2813":               {300, 380, 750, 1000, 580, 300},
+	"ws2813":               {300, 380, 750, 1000, 580, 580},
 	"ws2815":               {220, 380, 580, 840, 900, 600},
 	"ws2814 ws2805":        {220, 380, 580, 1000, 580, 580},
-	"sk6812 sk6812rgbw":    {150, 450, 450, 750, 750, 450},
+	"sk6812 sk6812rgbw":    {250, 400, 650, 750, 750, 450},
 	"apa104 apa106 pl9823": {200, 500, 1210, 1510, 1210, 200},
 	"yf923":                {150, 450, 450, 750, 450, 150},
 	"ucs1903":              {350, 650, 1850, 2150, 1850, 350},
@@ -108,12 +108,47 @@ func TestAClockOutsideTheDatasheetIsNamed(t *testing.T) {
 		want string
 	}{
 		{"ws2812b", 2_500_000, "T0H is 400 ns, outside 250-380"},
-		{"ws2812b", 3_125_000, "T1H is 640 ns, outside 650-950"},
+		{"ws2812b", 3_125_000, "T1H is 640 ns, outside 750-950"},
 		{"apa102", 25_000_000, "the clock is above 20 MHz"},
 	} {
 		c, _ := Lookup(tt.chip)
 		if got := (Strip{Chip: c, LEDs: 1, SpeedHz: tt.hz}).ClockFault(); got != tt.want {
 			t.Errorf("%s at %d: got %q, want %q", tt.chip, tt.hz, got, tt.want)
+		}
+	}
+}
+
+// A stored file may name the clock that it was working with. Its pulses must then stay as they were.
+func TestAClockThatGaveOtherPulsesKeepsThem(t *testing.T) {
+	for _, tt := range []struct {
+		chip     string
+		bits, hz int
+		one      string
+		inWindow bool
+	}{
+		{"ws2811", 0, 3_125_000, "1110", false},
+		{"ws2811", 8, 6_250_000, "11111100", false},
+		{"ws2811", 3, 0, "110", false},
+		{"ws2811", 0, 2_660_000, "1100", true},
+		{"ws2813", 4, 3_125_000, "1110", false},
+		{"ws2813", 8, 6_250_000, "11111000", false},
+		{"ws2813", 3, 0, "110", false},
+		{"ws2812b", 0, 3_000_000, "1100", false},
+		{"ws2812b", 8, 6_000_000, "11110000", false},
+		{"sk6812", 0, 3_125_000, "1100", false},
+	} {
+		c, _ := Lookup(tt.chip)
+		s := Strip{Chip: c, LEDs: 1, SymbolBits: tt.bits, SpeedHz: tt.hz}
+		e, err := NewEncoder(s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var line strings.Builder
+		for _, b := range e.Encode([]uint16{0xFFFF, 0xFFFF, 0xFFFF}) {
+			fmt.Fprintf(&line, "%08b", b)
+		}
+		if !strings.Contains(line.String(), strings.Repeat(tt.one, 24)) || (s.ClockFault() == "") != tt.inWindow {
+			t.Errorf("%+v: got %s and the fault %q", tt, strings.Trim(line.String(), "0"), s.ClockFault())
 		}
 	}
 }

@@ -27,11 +27,13 @@ const (
 
 // A Config is a whole file. Make one with Parse.
 type Config struct {
-	Name     string
-	HTTP     HTTP
-	Inputs   Inputs
-	Outputs  []Output
-	Warnings Faults // settings that are used, but unwise
+	Name      string
+	HTTP      HTTP
+	Inputs    Inputs
+	Outputs   []Output
+	Sequences Sequences
+	MQTT      MQTT
+	Warnings  Faults // settings that are used, but unwise
 }
 
 // HTTP holds the settings of the page and the API.
@@ -45,6 +47,7 @@ type Inputs struct {
 	Interfaces []string // empty for all
 	Merge      string   // "htp" or "ltp"
 	FrameGap   time.Duration
+	Delay      time.Duration // frames are shown this much later, at their sender's even pace
 	SACN       SACN
 	ArtNet     ArtNet
 	DDP        DDP
@@ -76,7 +79,7 @@ type DDP struct {
 	Timeout  time.Duration
 }
 
-// An Output is one chain of LEDs on one bus.
+// An Output is one chain of LEDs, on an SPI bus or on a pin.
 type Output struct {
 	Name     string
 	Device   string
@@ -116,6 +119,19 @@ func (o Output) Universes() []int {
 	}
 	slices.Sort(numbers)
 	return numbers
+}
+
+// Models lists the names of the output's segments, each once.
+func (o Output) Models() []string {
+	seen := map[string]bool{"": true}
+	var names []string
+	for _, s := range o.Segments {
+		if !seen[s.Name] {
+			seen[s.Name] = true
+			names = append(names, s.Name)
+		}
+	}
+	return names
 }
 
 // A Segment is a run of pixels with one layout and one colour treatment.

@@ -45,6 +45,8 @@ func TestDefaults(t *testing.T) {
 				Order: "GRB", Brightness: 100, Gamma: 1, WhiteBalance: [4]float64{100, 100, 100, 100}, White: "extract",
 			}},
 		}},
+		Sequences: config.Sequences{Folder: "sequences", FirstChannel: 1, Priority: 50},
+		MQTT:      config.MQTT{Topic: "pixelbridge/" + host},
 	}
 	if got := parse(t, "outputs:\n  - chip: ws2812b\n    pixels: 300\n"); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
@@ -79,11 +81,14 @@ func TestWarnings(t *testing.T) {
 		keys, warning string
 		fps           float64
 	}{
-		// 12,236 bytes, at nine clocks each of 3.125 MHz.
-		{"chip: sk6812, pixels: 1000", "", 28},
-		{"chip: sk6812, pixels: 1000, fps: 40", `f:1: fps: "40" is more than the wire allows for 1000 LEDs`, 28},
+		// 12,226 bytes, at nine clocks each of 2.94 MHz.
+		{"chip: sk6812, pixels: 1000", "", 26},
+		{"chip: sk6812, pixels: 1000, fps: 40", `f:1: fps: "40" is more than the wire allows for 1000 LEDs`, 26},
 		{"chip: sk6812, pixels: 1000, fps: 40, device: virtual", "", 40},
 		{"chip: ws2812b, pixels: 1, speed_hz: 2400000", "is outside the timing of ws2812b: T0H is 424 ns", 60},
+		{"chip: ws2811, pixels: 1, speed_hz: 3125000", "T1L is 320 ns, under 580; if the strip flickers or shows wrong colours, use `speed_hz: 2660000`", 60},
+		{"chip: ws2811, pixels: 1, speed_hz: 2660000", "", 60},
+		{"chip: ws2813, pixels: 1, symbol_bits: 3", "use `symbol_bits: 4` and `speed_hz: 2660000`", 60},
 		{"chip: ws2811, pixels: 1, symbol_bits: 3", "across byte boundaries", 60},
 		{"chip: apa102, segments: [{pixels: 10}, {pixels: 10, universe: 5}, {pixels: 20, universe: 1}]", "DDP channels from 31 may be another segment's", 60},
 		{"chip: ws2812b, pixels: 300, max_amps: 0.2", "stays black", 60},

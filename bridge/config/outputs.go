@@ -21,10 +21,11 @@ func readOutputs(f field) []Output {
 		return nil
 	}
 	var (
-		outputs []Output
-		book    addressBook
-		names   = map[string]int{} // to the line
-		buses   = map[int]string{} // to the output
+		outputs  []Output
+		book     addressBook
+		names    = map[string]int{} // to the line
+		buses    = map[int]string{} // to the output
+		sections []*section
 	)
 	for i, item := range items {
 		s := item.section()
@@ -41,7 +42,9 @@ func readOutputs(f field) []Output {
 			buses[bus] = o.Name
 		}
 		outputs = append(outputs, o)
+		sections = append(sections, s)
 	}
+	sharePort(outputs, sections)
 	return outputs
 }
 
@@ -52,6 +55,7 @@ func readOutput(s *section, index int, book *addressBook) Output {
 	}
 	readDevice(s.get("device"), &o.Device)
 	readStrip(s, &o.Strip)
+	readPin(s, &o)
 	s.get("flush").choice(&o.Flush, FlushTick, FlushFrame)
 	readOnLoss(s.get("on_loss"), &o.OnLoss)
 	s.get("on_exit").choice(&o.OnExit, Blackout, Hold)
@@ -64,7 +68,9 @@ func readOutput(s *section, index int, book *addressBook) Output {
 		o.Strip.LEDs += segment.LEDs()
 	}
 	if len(s.faults) == 0 {
-		o.FPS = frameRate(fps, o)
+		if o.Strip.Pin == 0 { // the pins' rate depends on all of them
+			o.FPS = frameRate(fps, o)
+		}
 		warnOfStrip(s, o.Strip)
 	}
 	return o
@@ -72,11 +78,18 @@ func readOutput(s *section, index int, book *addressBook) Output {
 
 func readDevice(f field, into *string) {
 	word, ok := f.word()
-	if _, _, spi := driver.ParseDevice(word); ok && !spi && word != driver.Virtual {
-		f.refuse("is not an SPI device", "use /dev/spidevB.C, such as /dev/spidev0.0, or `virtual`")
+	if !ok {
+		return
 	}
-	if ok {
-		*into = word
+	*into = word
+	_, _, spi := driver.ParseDevice(word)
+	_, pin := driver.ParsePin(word)
+	switch {
+	case spi || pin || word == driver.Virtual:
+	case strings.HasPrefix(word, "gpio"):
+		f.refuse("is not a pin of the display port", "use gpio4 to gpio27, such as gpio18: the GPIO's number, not its place on the header")
+	default:
+		f.refuse("is not an SPI device or a pin", "use /dev/spidevB.C, such as /dev/spidev0.0, a pin from gpio4 to gpio27, or `virtual`")
 	}
 }
 
@@ -101,7 +114,7 @@ func readStrip(s *section, strip *driver.Strip) {
 	strip.Chip = chip
 
 	s.get("speed_hz").integer(&strip.SpeedHz, 10_000, 125_000_000)
-	if f := s.get("symbol_bits"); f.integer(&strip.SymbolBits, 3, 8) && known && !slices.Contains(chip.SymbolBits(), strip.SymbolBits) {
+	if f := s.get("symbol_bits"); f.integer(&strip.SymbolBits, 3, 8) && known && !takesSymbols(chip, strip.SymbolBits) {
 		if chip.OneWire() {
 			f.refuse("has no clock that fits "+chip.Name, fmt.Sprintf("use one of %v", chip.SymbolBits()))
 		} else {
@@ -114,6 +127,12 @@ func readStrip(s *section, strip *driver.Strip) {
 	if f := s.get("hdr"); f.boolean(&strip.HDR) && strip.HDR && known && !chip.HasHDR() {
 		f.refuse("needs the APA102's brightness field, which "+chip.Name+" lacks", "remove the line; `dither: true` smooths dim levels on any chip")
 	}
+}
+
+// takesSymbols is also true of a size that misses the chip's timing, but that stored files have.
+func takesSymbols(chip driver.Chip, bits int) bool {
+	_, err := driver.NewEncoder(driver.Strip{Chip: chip, LEDs: 1, SymbolBits: bits})
+	return err == nil
 }
 
 func suggestChip(name string) string {
@@ -147,13 +166,26 @@ func frameRate(f field, o Output) float64 {
 }
 
 func warnOfStrip(s *section, strip driver.Strip) {
-	if fault := strip.ClockFault(); fault != "" {
-		s.get("speed_hz").warn(fmt.Sprintf("is outside the timing of %s: %s", strip.Chip.Name, fault), "remove the line if the strip flickers or shows wrong colours")
-	}
-	if strip.SymbolBits == 3 && strip.Chip.SymbolBits()[0] != 3 {
-		s.get("symbol_bits").warn("puts pulses across byte boundaries, where some buses pause", "use 4 if the strip shows wrong colours")
-	}
+	warnOfClock(s, strip)
 	if strip.MaxAmps > 0 && strip.MaxAmps <= strip.IdleAmps() {
 		s.get("max_amps").warn(fmt.Sprintf("is no more than the %.3g A that the dark strip draws, so it stays black", strip.IdleAmps()), "raise it to what the power supply gives")
+	}
+}
+
+func warnOfClock(s *section, strip driver.Strip) {
+	const when = "if the strip flickers or shows wrong colours, "
+	chip, fault := strip.Chip, strip.ClockFault()
+	outside := fmt.Sprintf("is outside the timing of %s: %s", chip.Name, fault)
+	if strip.SymbolBits != 0 && !slices.Contains(chip.SymbolBits(), strip.SymbolBits) {
+		s.get("symbol_bits").warn("puts pulses across byte boundaries, where some buses pause, and "+outside,
+			fmt.Sprintf(when+"use `symbol_bits: %d` and `speed_hz: %d`, which are the defaults", chip.SymbolBits()[0], driver.Strip{Chip: chip}.Hz()))
+		return
+	}
+	if fault != "" {
+		better := driver.Strip{Chip: chip, SymbolBits: strip.SymbolBits}.Hz()
+		s.get("speed_hz").warn(outside, fmt.Sprintf(when+"use `speed_hz: %d`, or remove the line", better))
+	}
+	if strip.SymbolBits == 3 && chip.SymbolBits()[0] != 3 {
+		s.get("symbol_bits").warn("puts pulses across byte boundaries, where some buses pause", "use 4 if the strip shows wrong colours")
 	}
 }

@@ -55,6 +55,8 @@ func readConfig(s *section) *Config {
 	cfg.HTTP = readHTTP(s.get("http").section())
 	cfg.Inputs = readInputs(s.get("inputs").section())
 	cfg.Outputs = readOutputs(s.get("outputs"))
+	cfg.Sequences = readSequences(s.get("sequences").section())
+	cfg.MQTT = readMQTT(s.get("mqtt").section(), cfg.Name)
 	s.get("$schema") // for editors of JSON
 	return cfg
 }
@@ -116,6 +118,7 @@ func readInputs(s *section) Inputs {
 	}
 	s.get("merge").choice(&in.Merge, "htp", "ltp")
 	s.get("frame_gap").duration(&in.FrameGap, 100*time.Microsecond, time.Second)
+	s.get("delay").duration(&in.Delay, 0, 2*time.Second)
 
 	ports := map[int]string{}
 	protocol := func(name string, enabled *bool, port *int) *section {

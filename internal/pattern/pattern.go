@@ -2,6 +2,7 @@
 package pattern
 
 import (
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"strings"
@@ -33,6 +34,14 @@ var patterns = []Pattern{
 	{"identify", true, identify},
 }
 
+// aliases are other words that people type for a pattern or a colour.
+var aliases = map[string]string{
+	"blink": "identify",
+	"red":   "#ff0000", "green": "#00ff00", "blue": "#0000ff", "white": "#ffffff", "black": "#000000", "off": "#000000",
+	"yellow": "#ffff00", "cyan": "#00ffff", "magenta": "#ff00ff",
+	"orange": "#ff8000", "amber": "#ffbf00", "purple": "#8000ff", "violet": "#8000ff", "pink": "#ff69b4",
+}
+
 // Names lists the patterns that have a name.
 func Names() []string {
 	var names []string
@@ -42,9 +51,10 @@ func Names() []string {
 	return names
 }
 
-// Parse finds a pattern by name, in any letter case, or makes a solid one from "#RRGGBB".
+// Parse finds a pattern by name, in any letter case, or makes a solid one from a colour's name or "#RRGGBB".
 func Parse(text string) (Pattern, error) {
 	name := strings.ToLower(strings.TrimSpace(text))
+	name = cmp.Or(aliases[name], name)
 	for _, p := range patterns {
 		if p.Name == name {
 			return p, nil
@@ -54,7 +64,20 @@ func Parse(text string) (Pattern, error) {
 		solid := colour(value)
 		return Pattern{Name: fmt.Sprintf("#%x", value), pixel: func(int, int, time.Duration) colour { return solid }}, nil
 	}
-	return Pattern{}, fmt.Errorf("%.40q is not a pattern; use %s or a colour such as \"#ff8000\"", text, strings.Join(Names(), ", "))
+	return Pattern{}, fmt.Errorf("%.40q is not a pattern; use %s or a colour such as red or \"#ff8000\"", text, strings.Join(Names(), ", "))
+}
+
+// PortsName is the name of Ports. Parse does not take it, since it needs an output's number.
+const PortsName = "ports"
+
+// Ports lights the first n pixels, so that the nth output's cable can be told by counting.
+func Ports(n int) Pattern {
+	return Pattern{Name: PortsName, pixel: func(i, _ int, _ time.Duration) colour {
+		if i < n {
+			return white
+		}
+		return black
+	}}
 }
 
 // Draw fills pixels, three bytes each, with the pattern at a time since its start.

@@ -20,6 +20,9 @@ type Mapper struct {
 	levels   []uint16 // the result
 }
 
+// black is the pixel of an LED that takes no channels.
+const black = -1
+
 type segment struct {
 	runs      []run
 	input     input
@@ -41,7 +44,7 @@ func New(o config.Output) *Mapper {
 	universes, tables := o.Universes(), curves{}
 	leds, longest := 0, 0
 	for _, s := range o.Segments {
-		seg := segment{input: input{s.InputColours, s.InputBytes}, pixels: s.Pixels, pixelOf: layout(s), firstLED: leds, colouring: newColouring(s, tables)}
+		seg := segment{input: input{s.InputColours, s.InputBytes}, pixels: s.Pixels, pixelOf: s.Layout(), firstLED: leds, colouring: newColouring(s, tables)}
 		for r := range s.Runs() {
 			place, _ := slices.BinarySearch(universes, r.Universe)
 			seg.runs = append(seg.runs, run{place, r.Channel - 1, r.Length})

@@ -1,15 +1,9 @@
-package mapper
+package config
 
-import (
-	"slices"
+import "slices"
 
-	"github.com/pixelbridge/pixelbridge/bridge/config"
-)
-
-const black = -1
-
-// layout returns, for each of a segment's LEDs, the pixel that it shows, from 0, or black.
-func layout(s config.Segment) []int32 {
+// Layout returns, for each of the segment's LEDs in wire order, the pixel that it shows, from 0, or -1 for black.
+func (s Segment) Layout() []int32 {
 	places := make([]int32, s.Places())
 	for i := range places {
 		places[i] = int32(i)
@@ -24,7 +18,7 @@ func layout(s config.Segment) []int32 {
 		slices.Reverse(places)
 	}
 
-	leds := slices.Repeat([]int32{black}, s.LEDs())
+	leds := slices.Repeat([]int32{-1}, s.LEDs())
 	for i := range len(places) * s.Group {
 		leds[s.NullsBefore+i] = places[i/s.Group]
 	}
