@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"os"
 	"time"
 
-	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/configs"
+	"github.com/pixelbridge/pixelbridge/internal/store"
 )
 
 type healthcheckCmd struct {
@@ -17,12 +19,7 @@ type healthcheckCmd struct {
 }
 
 func (c *healthcheckCmd) Run() error {
-	// A file that has gone bad since the server read it says nothing of the server's health.
-	cfg := &config.Config{HTTP: config.HTTP{Listen: []string{":8080"}}}
-	if loaded, err := c.load(); err == nil {
-		cfg = loaded.Config
-	}
-	addresses, err := c.addresses(cfg)
+	addresses, err := c.serverAddresses()
 	if err != nil {
 		return err
 	}
@@ -48,4 +45,21 @@ func (c *healthcheckCmd) Run() error {
 	}
 	fmt.Println("ok")
 	return nil
+}
+
+// serverAddresses takes a bad file as `run --stay-up` does, since it says nothing of the server's health.
+func (c *healthcheckCmd) serverAddresses() ([]string, error) {
+	listen, err := c.override()
+	if err != nil {
+		return nil, err
+	}
+	options := store.Options{Path: c.Config, Password: os.Getenv(passwordVariable), Listen: listen, StayUp: true}
+	if c.Strip != (stripFlags{}) {
+		options.Flags = configs.Demo // a run from flags reads no file, and listens where the demo does
+	}
+	loaded, err := options.LoadToRun()
+	if err != nil {
+		return nil, err
+	}
+	return options.Addresses(loaded), nil
 }

@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"os"
 	"os/signal"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -31,6 +33,7 @@ const passwordVariable = "PIXELBRIDGE_PASSWORD"
 type runCmd struct {
 	sourceFlags
 	listenFlag
+	StayUp    bool       `help:"With a bad file, run with no outputs and serve the page, so that it can be mended there."`
 	LogLevel  slog.Level `default:"info" help:"debug, info, warn or error."`
 	LogFormat string     `default:"text" enum:"text,json" help:"text or json."`
 }
@@ -47,9 +50,6 @@ func (c *runCmd) Run() error {
 	if err != nil {
 		return badInput(err)
 	}
-	if _, err := c.addresses(files.Config()); err != nil {
-		return err
-	}
 	b := bridge.Start(files.Config(), bridge.Options{Log: log, Version: version()})
 	server := web.New(web.Options{Bridge: b, Store: files, Metrics: metricsHandler(b), Log: log})
 	examine := func() {
@@ -57,7 +57,7 @@ func (c *runCmd) Run() error {
 	}
 	announced := ""
 	follow := func(cfg *config.Config) { // the store calls it for one configuration at a time
-		addresses, _ := c.addresses(cfg) // the flag was checked above
+		addresses := files.Addresses()
 		if link := signInLink(files, addresses); link != announced && link != "" {
 			announced = link
 			log.Log(ctx, max(c.LogLevel, slog.LevelInfo), "Open "+link+" to sign in and make changes.") // at any level, as it is nowhere else
@@ -79,7 +79,7 @@ func (c *runCmd) Run() error {
 		case <-examinations:
 			examine()
 		case <-watchdog:
-			if b.Ticking() {
+			if b.Ticking() || len(files.Config().Outputs) == 0 { // a restart would not mend a bad file
 				notify(daemon.SdNotifyWatchdog)
 			}
 		case <-ctx.Done():
@@ -122,7 +122,15 @@ func (c *runCmd) open(log *slog.Logger) (*store.Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	options.Password, options.Log = os.Getenv(passwordVariable), log
+	if options.Listen, err = c.override(); err != nil {
+		return nil, err
+	}
+	if options.Flags != nil && options.Listen != nil {
+		options.Flags = fmt.Appendf(options.Flags, "http:\n  listen: %q\n", strings.Join(options.Listen, ""))
+	}
+	options.Password = os.Getenv(passwordVariable)
+	options.StayUp = c.StayUp
+	options.Log = log
 	return store.Open(options)
 }
 

@@ -6,18 +6,37 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
+	"github.com/pixelbridge/pixelbridge/bridge/config"
 	"github.com/pixelbridge/pixelbridge/internal/textfile"
 )
 
-const keptPasswordName = "pixelbridge.password"
+const (
+	keptPasswordName = "pixelbridge.password"
+
+	minPassword, maxPassword = 8, 128 // characters
+)
+
+// Reasons for ChangePassword to refuse.
+var (
+	ErrPasswordIsSet = errors.New("the password comes from PIXELBRIDGE_PASSWORD or `http.password_file`; change it there, on the host")
+	ErrUnfitPassword = fmt.Errorf("that password will not do; use %d to %d printable characters, on one line", minPassword, maxPassword)
+)
 
 type password struct {
 	text string
-	made bool   // by us, so it may be logged
+	made bool   // the user set none, so it is ours to keep and to change
 	file string // where it is, if anywhere
 }
+
+// randomPassword has 80 bits, and can still be typed.
+func randomPassword() string { return strings.ToLower(rand.Text()[:16]) }
+
+var looksRandom = regexp.MustCompile(`^[a-z2-7]{16}$`)
 
 func (s *Store) secret() password {
 	s.mu.Lock()
@@ -28,20 +47,58 @@ func (s *Store) secret() password {
 // Password returns the password that every change needs. It is never empty.
 func (s *Store) Password() string { return s.secret().text }
 
-// PasswordIsMade reports that the user set no password, so they must be told the one that was made.
-func (s *Store) PasswordIsMade() bool { return s.secret().made }
+// PasswordIsMade reports that the password is a random one, which the user must be told. One that they chose is never logged.
+func (s *Store) PasswordIsMade() bool {
+	p := s.secret()
+	return p.made && looksRandom.MatchString(p.text)
+}
+
+// PasswordCanChange reports whether the password is one that ChangePassword may replace.
+func (s *Store) PasswordCanChange() bool {
+	return s.secret().made && s.Config().HTTP.PasswordFile == ""
+}
 
 // PasswordHint says where to find the password.
 func (s *Store) PasswordHint() string {
-	switch p := s.secret(); {
-	case p.made && p.file != "":
-		return "It is in the sign-in link in pixelbridge's log, and in " + keptPasswordName + " beside the configuration file."
-	case p.made:
+	const kept = keptPasswordName + " beside the configuration file."
+	switch p, logged := s.secret(), s.PasswordIsMade(); {
+	case logged && p.file != "":
+		return "It is in the sign-in link in pixelbridge's log, and in " + kept
+	case logged:
 		return "It is in the sign-in link in pixelbridge's log."
+	case p.made && p.file != "":
+		return "It is the one that the owner chose, and is in " + kept
+	case p.made:
+		return "It is the one that the owner chose. A restart makes another."
 	case p.file != "":
 		return "It is in the file that `http.password_file` names."
 	}
 	return "It is the value of the variable PIXELBRIDGE_PASSWORD."
+}
+
+// ChangePassword replaces a password that was made. With no configuration file to keep it beside, it lasts for this run.
+func (s *Store) ChangePassword(text string) (kept bool, err error) {
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	if !s.PasswordCanChange() {
+		return false, ErrPasswordIsSet
+	}
+	next := password{text: strings.TrimSpace(text), made: true}
+	length := utf8.RuneCountInString(next.text)
+	unprintable := strings.ContainsFunc(next.text, func(r rune) bool { return !unicode.IsPrint(r) })
+	if length < minPassword || length > maxPassword || unprintable {
+		return false, ErrUnfitPassword
+	}
+	if source := s.Source(); source.Kind == File {
+		if next, err = next.writeBeside(source.Path); err != nil {
+			return false, fmt.Errorf("the password could not be saved, and has not changed: %w; "+needsWritable, err)
+		}
+	}
+	s.mu.Lock()
+	s.password = next
+	s.mu.Unlock()
+	s.options.Log.Info("The password was changed.")
+	return next.file != "", nil
 }
 
 // findPassword takes the variable, else password_file, else the one that was made before, else makes one.
@@ -49,21 +106,26 @@ func (s *Store) findPassword(l Loaded) (password, error) {
 	if s.options.Password != "" {
 		return password{text: s.options.Password}, nil
 	}
-	if l.Config.HTTP.PasswordFile != "" {
-		return l.passwordFile()
-	}
 	made := s.secret()
 	if !made.made {
-		made = password{text: strings.ToLower(rand.Text()[:16]), made: true} // 80 bits, and still typable
+		made = password{text: randomPassword(), made: true}
 	}
-	if made.file = ""; l.Source.Kind != File {
+	made.file = ""
+	if l.Config.HTTP.PasswordFile != "" {
+		set, err := l.passwordFile()
+		if err != nil && l.isBad() { // not the kept one, which the owner has replaced
+			return made, nil
+		}
+		return set, err
+	}
+	if l.Source.Kind != File {
 		return made, nil
 	}
-	file := filepath.Join(filepath.Dir(l.Source.Path), keptPasswordName)
-	switch text, err := readPassword(file); {
+	file := beside(l.Source.Path, keptPasswordName)
+	switch text, err := textfile.FirstLine(file); {
 	case err == nil:
 		return password{text, true, file}, nil
-	case errors.Is(err, fs.ErrNotExist), errors.Is(err, errEmpty):
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, textfile.ErrEmpty):
 		return s.keep(made, l.Source.Path), nil
 	default:
 		s.options.Log.Warn("The kept password cannot be read, so a new one lasts for this run.", "error", err)
@@ -71,14 +133,26 @@ func (s *Store) findPassword(l Loaded) (password, error) {
 	}
 }
 
-func (l Loaded) passwordFile() (password, error) {
-	file := l.Config.HTTP.PasswordFile
-	if !filepath.IsAbs(file) {
-		file = filepath.Join(filepath.Dir(l.Source.Path), file)
+// beside resolves a name that may be relative to the configuration file.
+func beside(configPath, name string) string {
+	if filepath.IsAbs(name) {
+		return name
 	}
-	text, err := readPassword(file)
+	return filepath.Join(filepath.Dir(configPath), name)
+}
+
+// passwordFile reads http.password_file. The error is Faults.
+func (l Loaded) passwordFile() (password, error) {
+	file := beside(l.Source.Path, l.Config.HTTP.PasswordFile)
+	text, err := textfile.FirstLine(file)
 	if err != nil {
-		return password{}, fmt.Errorf("%s: password_file: %w; put the password on the first line of a file that this user may read", l.Source.Path, err)
+		_, line := httpPasswordFile.find(l.text)
+		return password{}, config.Faults{{
+			File:    l.Source.Path,
+			Line:    line,
+			Message: "password_file: " + err.Error(),
+			Fix:     "put the password on the first line of a file that this user may read",
+		}}
 	}
 	return password{text: text, file: file}, nil
 }
@@ -91,33 +165,28 @@ func (l Loaded) CheckPasswordFile() (err error) {
 	return err
 }
 
+// checkPasswordFile lets the variable outrank the file.
+func (o Options) checkPasswordFile(l Loaded) error {
+	if o.Password != "" {
+		return nil
+	}
+	return l.CheckPasswordFile()
+}
+
 // keep writes a password that was made beside the configuration file, if it is not there yet.
 func (s *Store) keep(p password, configPath string) password {
 	if !p.made || p.file != "" {
 		return p
 	}
-	file := filepath.Join(filepath.Dir(configPath), keptPasswordName)
-	if err := writeAtomically(file, []byte(p.text+"\n"), 0o600); err != nil {
+	kept, err := p.writeBeside(configPath)
+	if err != nil {
 		s.options.Log.Info("The password cannot be kept, so it lasts for this run.", "error", err)
 		return p
 	}
-	p.file = file
-	return p
+	return kept
 }
 
-var errEmpty = errors.New("is empty")
-
-func readPassword(file string) (string, error) {
-	data, err := textfile.Read(file, 1<<20)
-	if err != nil {
-		return "", err
-	}
-	if data, err = textfile.Decode(data); err != nil {
-		return "", fmt.Errorf("%s: %w", file, err)
-	}
-	line, _, _ := strings.Cut(strings.TrimSpace(string(data)), "\n")
-	if line = strings.TrimSpace(line); line == "" {
-		return "", fmt.Errorf("%s %w", file, errEmpty)
-	}
-	return line, nil
+func (p password) writeBeside(configPath string) (password, error) {
+	p.file = beside(configPath, keptPasswordName)
+	return p, writeAtomically(p.file, []byte(p.text+"\n"), 0o600)
 }

@@ -17,8 +17,10 @@ import (
 var (
 	ErrFromFlags    = errors.New("this run was set up by flags, so it cannot save; put the configuration in a file and start with --config FILE")
 	ErrStale        = errors.New("the configuration has changed since it was read; read it again, and redo the change")
-	ErrPasswordFile = errors.New("`password_file` cannot be changed over HTTP; edit the file on the host, and reload")
+	ErrPasswordFile = errors.New("`password_file` cannot be changed over HTTP, under `http` or `mqtt`; edit the file on the host, and reload")
 )
+
+const needsWritable = "the file and its folder must be writable by this user, on a disk with room"
 
 // Save checks text, writes it, keeps the version before beside it, and then
 // applies it. After an error, the running and the saved configuration are as they were.
@@ -26,7 +28,7 @@ var (
 func (s *Store) Save(text []byte, ifMatch string) (*config.Config, error) {
 	s.changing.Lock()
 	defer s.changing.Unlock()
-	old := s.loaded()
+	old := s.Running()
 	if old.Source.Kind == Flags {
 		return nil, ErrFromFlags
 	}
@@ -44,16 +46,45 @@ func (s *Store) Save(text []byte, ifMatch string) (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	if next.Config.HTTP.PasswordFile != old.Config.HTTP.PasswordFile {
+	if !keepsPasswordFiles(old, next.Config) {
 		return nil, ErrPasswordFile
 	}
+	secret := s.secret()
+	if old.isBad() { // the password may have been a stand-in too
+		if secret, err = s.findPassword(next); err != nil {
+			return nil, err
+		}
+	}
 	if err := replace(path, text, onDisk, readErr); err != nil {
-		return nil, fmt.Errorf("%s could not be saved, and nothing has changed: %w; the file and its folder must be writable by this user, on a disk with room", path, err)
+		return nil, fmt.Errorf("%s could not be saved, and nothing has changed: %w; "+needsWritable, path, err)
 	}
 	s.bridge.Apply(next.Config)
-	s.adopt(next, s.keep(s.secret(), path))
+	s.adopt(next, s.keep(secret, path), s.versionBefore(next))
 	s.options.Log.Info("Saved and applied the configuration.", "file", path)
 	return next.Config, nil
+}
+
+// versionBefore returns what an undo of saving next should bring back.
+func (s *Store) versionBefore(next Loaded) []byte {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.running.isBad() || bytes.Equal(s.running.text, next.text) {
+		return s.previous
+	}
+	return s.running.text
+}
+
+// keepsPasswordFiles stops a save from reading a file of its own choice, or from lifting the one that guards it.
+func keepsPasswordFiles(old Loaded, next *config.Config) bool {
+	for _, file := range []passwordFileSetting{httpPasswordFile, mqttPasswordFile} {
+		name := file.of(next)
+		written, _ := file.find(old.text)
+		namedOnHost := old.isBad() && name != "" && name == written
+		if name != file.of(old.Config) && !namedOnHost {
+			return false
+		}
+	}
+	return true
 }
 
 // replace writes text to path, and what was there to path.bak.

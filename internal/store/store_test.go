@@ -62,6 +62,7 @@ func TestARefusedSaveChangesNothing(t *testing.T) {
 	for want, spoil := range map[string]func() (text string){
 		"no outputs":             func() string { return "name: new" },
 		"`password_file` cannot": func() string { return named("new") + "http: {password_file: /etc/hostname}" },
+		"under `http` or `mqtt`": func() string { return named("new") + "mqtt: {broker: mqtt://hub, username: u, password_file: a.yaml}" },
 		"is read-only":           func() string { _ = os.Chmod("a.yaml", 0o444); return named("new") },
 		"could not be saved":     func() string { _ = os.MkdirAll("a.yaml.bak/x", 0o755); return named("new") },
 		"edited on the host":     func() string { write(t, "a.yaml", named("old")+"\n"); return named("new") },
@@ -127,5 +128,64 @@ func TestAPasswordThatIsSet(t *testing.T) {
 	o.Password = "from the variable"
 	if s, _ := open(t, o); s.Password() != o.Password || read("pixelbridge.password") != "" {
 		t.Errorf("from the variable: %q", s.Password())
+	}
+}
+
+func TestUndoBringsBackTheTextBeforeTheLastSave(t *testing.T) {
+	s, _ := open(t, inFolderWithFile(t))
+	expect := func(when, want string) {
+		t.Helper()
+		if text, _ := s.Previous(); string(text) != want {
+			t.Errorf("%s: got %q, want %q", when, text, want)
+		}
+	}
+	expect("at the start", "")
+	for range 2 { // the second changes nothing
+		_, err := s.Save([]byte(named("new")), "")
+		testkit.Check(t, errors.Join(err, s.Reload()))
+		expect("after a save", named("old"))
+	}
+	_, err := s.Save(s.Previous())
+	testkit.Check(t, err)
+	expect("after an undo", named("new"))
+	write(t, "a.yaml", named("host"))
+	testkit.Check(t, s.Reload())
+	expect("after an edit on the host", "")
+}
+
+func TestChangingAMadePassword(t *testing.T) {
+	o := inFolderWithFile(t)
+	s, _ := open(t, o)
+	made := s.Password()
+	for _, unfit := range []string{"", "seven 7", "two\nlines here", "\ufeffwith a mark", strings.Repeat("x", 129)} {
+		if _, err := s.ChangePassword(unfit); !errors.Is(err, store.ErrUnfitPassword) || s.Password() != made {
+			t.Errorf("%q: %v", unfit, err)
+		}
+	}
+	kept, err := s.ChangePassword(" öpen sesame ")
+	testkit.Check(t, errors.Join(err, s.Reload()))
+	again, _ := open(t, o)
+	if !kept || read("pixelbridge.password") != "öpen sesame\n" || s.Password() != "öpen sesame" || again.Password() != s.Password() {
+		t.Errorf("kept %v, as %q", kept, read("pixelbridge.password"))
+	}
+	if again.PasswordIsMade() || !again.PasswordCanChange() {
+		t.Error("a chosen password must stay out of the log, and open to change")
+	}
+
+	testkit.Check(t, errors.Join(os.Remove("pixelbridge.password"), os.MkdirAll("pixelbridge.password/x", 0o755)))
+	if _, err := s.ChangePassword("cannot be written"); err == nil || s.Password() != "öpen sesame" {
+		t.Errorf("after a failed write, the password is %q: %v", s.Password(), err)
+	}
+}
+
+func TestAPasswordThatIsSetCannotChange(t *testing.T) {
+	fromFile := inFolderWithFile(t)
+	write(t, "a.yaml", named("old")+"http: {password_file: secret}")
+	write(t, "secret", "open sesame")
+	for _, o := range []store.Options{fromFile, {Flags: []byte(named("old")), Password: "open sesame"}} {
+		s, _ := open(t, o)
+		if _, err := s.ChangePassword("another one"); !errors.Is(err, store.ErrPasswordIsSet) || s.Password() != "open sesame" {
+			t.Errorf("%+v: %v", o, err)
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -74,4 +75,23 @@ func detect(data []byte) encoding.Encoding {
 		return unicode.UTF8 // marked as UTF-8, so a stray byte does not make it Windows-1252
 	}
 	return charmap.Windows1252
+}
+
+// ErrEmpty is the error of FirstLine for a file with nothing in it.
+var ErrEmpty = errors.New("is empty")
+
+// FirstLine returns the first line that is not blank, without the spaces around it. It is how a password is read.
+func FirstLine(file string) (string, error) {
+	data, err := Read(file, 1<<20)
+	if err != nil {
+		return "", err
+	}
+	if data, err = Decode(data); err != nil {
+		return "", fmt.Errorf("%s: %w", file, err)
+	}
+	line, _, _ := strings.Cut(strings.TrimSpace(string(data)), "\n")
+	if line = strings.TrimSpace(line); line == "" {
+		return "", fmt.Errorf("%s %w", file, ErrEmpty)
+	}
+	return line, nil
 }

@@ -4,11 +4,14 @@ import (
 	"context"
 	"crypto/sha256"
 	"crypto/subtle"
+	"errors"
 	"net"
 	"net/http"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/pixelbridge/pixelbridge/internal/store"
 )
 
 // wrongPasswordPause holds everyone together to four wrong passwords a second.
@@ -61,6 +64,25 @@ func passwordOf(r *http.Request) (password string, given bool) {
 func signIn(w http.ResponseWriter, _ *http.Request) error {
 	w.WriteHeader(http.StatusNoContent)
 	return nil
+}
+
+func (s *Server) putPassword(w http.ResponseWriter, r *http.Request) error {
+	var request struct {
+		Password string `json:"password"`
+	}
+	if err := readJSON(r, 4<<10, &request, `{"password": "the new one"}`); err != nil {
+		return err
+	}
+	kept, err := s.store.ChangePassword(request.Password)
+	switch {
+	case errors.Is(err, store.ErrUnfitPassword):
+		return refuse(http.StatusBadRequest, "%v", err)
+	case errors.Is(err, store.ErrPasswordIsSet):
+		return refuse(http.StatusConflict, "%v", err)
+	case err != nil:
+		return err
+	}
+	return writeJSON(w, map[string]bool{"kept": kept})
 }
 
 // A guessGate checks one password at a time and stays shut for a while after a wrong one. Right ones wait

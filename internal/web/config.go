@@ -3,6 +3,7 @@ package web
 import (
 	"errors"
 	"net/http"
+	"regexp"
 	"strings"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
@@ -15,13 +16,49 @@ const (
 	maxEdits      = 1000
 )
 
-func (s *Server) getConfig(w http.ResponseWriter, _ *http.Request) error {
-	text, etag := s.store.Text()
+// A good file holds no secret, but a bad one may be bad because it does: as a key such as `password`, or inside a URL.
+var secretInText = regexp.MustCompile(`(?i)\b(\w*pass(word|wd|phrase)?|pwd?|secret|token)\b["']?[ \t]*[:=]|:\S+@`)
+
+func (s *Server) getConfig(w http.ResponseWriter, r *http.Request) error {
+	running := s.store.Running()
+	text, etag := running.Text()
+	send := func(w http.ResponseWriter, _ *http.Request) error {
+		w.Header().Set("Pixelbridge-Source", running.Source.Kind)
+		return writeYAML(w, text, etag)
+	}
+	if len(running.Faults) > 0 && secretInText.Match(text) {
+		return s.guarded(send)(w, r)
+	}
+	return send(w, r)
+}
+
+// getPreviousConfig sends the running file's tag, so that a PUT of the reply is an undo.
+func (s *Server) getPreviousConfig(w http.ResponseWriter, _ *http.Request) error {
+	text, etag := s.store.Previous()
+	if text == nil {
+		return refuse(http.StatusNotFound, "there is no save to undo; the version before an earlier run's last save is in the .bak file")
+	}
+	return writeYAML(w, text, etag)
+}
+
+func writeYAML(w http.ResponseWriter, text []byte, etag string) error {
 	w.Header().Set("Content-Type", "application/yaml; charset=utf-8")
 	w.Header().Set("ETag", etag)
-	w.Header().Set("Pixelbridge-Source", s.store.Source().Kind)
 	_, _ = w.Write(text)
 	return nil
+}
+
+func (s *Server) getConfigState(w http.ResponseWriter, _ *http.Request) error {
+	running := s.store.Running()
+	previous, _ := s.store.Previous()
+	return writeJSON(w, map[string]any{
+		"source":              running.Source.Kind,
+		"path":                running.Source.Path,
+		"faults":              orEmpty(running.Faults),
+		"loopback_only":       running.LoopbackOnly,
+		"has_previous":        previous != nil,
+		"password_can_change": s.store.PasswordCanChange(),
+	})
 }
 
 func (s *Server) putConfig(w http.ResponseWriter, r *http.Request) error {
@@ -41,10 +78,11 @@ func (s *Server) putConfig(w http.ResponseWriter, r *http.Request) error {
 
 // A draft is a configuration that has been checked but not saved.
 type draft struct {
-	Text     string         `json:"text"`
-	Settings map[string]any `json:"settings"` // null if the text is not YAML
-	Faults   config.Faults  `json:"faults"`
-	Warnings config.Faults  `json:"warnings"`
+	Text      string         `json:"text"`
+	Settings  map[string]any `json:"settings"` // null if the text is not YAML
+	Faults    config.Faults  `json:"faults"`
+	Warnings  config.Faults  `json:"warnings"`
+	Addresses [][]address    `json:"addresses"` // by output and segment; null if there are faults
 }
 
 func newDraft(text []byte) (*draft, error) {
@@ -52,6 +90,7 @@ func newDraft(text []byte) (*draft, error) {
 	cfg, err := config.Parse(draftName, text)
 	if err == nil {
 		d.Warnings = orEmpty(cfg.Warnings)
+		d.Addresses = addressesOf(cfg)
 	} else if !errors.As(err, &d.Faults) {
 		return nil, err
 	}

@@ -10,6 +10,11 @@ import (
 // SignInLink returns a link that opens the page signed in. The password is in the fragment,
 // which a browser sends to no server or proxy.
 func SignInLink(listenAddr, password string) string {
+	return PageLink(listenAddr) + "#password=" + url.QueryEscape(password)
+}
+
+// PageLink returns the address of the page, as a phone would reach it.
+func PageLink(listenAddr string) string {
 	host, port, err := net.SplitHostPort(listenAddr)
 	if err != nil {
 		host, port = listenAddr, "80"
@@ -18,7 +23,7 @@ func SignInLink(listenAddr, password string) string {
 		host = lanAddress()
 	}
 	page := url.URL{Scheme: "http", Host: net.JoinHostPort(host, port), Path: "/"}
-	return page.String() + "#password=" + url.QueryEscape(password)
+	return page.String()
 }
 
 // lanAddress returns the address of this host that a phone is most likely to reach.

@@ -88,8 +88,11 @@ func (s *Server) routes(metrics http.Handler) http.Handler {
 	mux.Handle("GET /api/v1/chips", route(getChips))
 	mux.Handle("GET /api/v1/outputs/{name}/pixels", route(s.getPixels))
 	mux.Handle("GET /api/v1/config", route(s.getConfig))
+	mux.Handle("GET /api/v1/config/state", route(s.getConfigState))
+	mux.Handle("GET /api/v1/config/previous", route(s.getPreviousConfig))
 
 	mux.Handle("POST /api/v1/sign-in", s.guarded(signIn))
+	mux.Handle("PUT /api/v1/password", s.guarded(s.putPassword))
 	mux.Handle("PUT /api/v1/outputs/{name}/test", s.guarded(s.startTest))
 	mux.Handle("DELETE /api/v1/outputs/{name}/test", s.guarded(s.stopTest))
 	mux.Handle("PUT /api/v1/config", s.guarded(s.putConfig))

@@ -1,0 +1,42 @@
+package store
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/pixelbridge/pixelbridge/bridge"
+)
+
+// problems says why l is not the configuration that the user meant to run.
+func (l Loaded) problems() []bridge.Problem {
+	if l.Source.Kind == Demo {
+		return []bridge.Problem{demoProblem()}
+	}
+	var problems []bridge.Problem
+	if l.LoopbackOnly {
+		problems = append(problems, bridge.Problem{
+			Message: "The page answers only on this host, since `http.listen` or `http.password_file` cannot be read.",
+			Fix:     fmt.Sprintf("Mend %s on the host, and reload or restart pixelbridge.", l.Source.Path),
+		})
+	}
+	for _, f := range l.Faults {
+		problems = append(problems, bridge.Problem{
+			Message: "No output runs: " + strings.TrimSuffix(f.Error(), "; "+f.Fix) + ".",
+			Fix:     "In the page's settings or on the host, " + f.Fix,
+		})
+	}
+	return problems
+}
+
+// demoProblem keeps the demo from hiding a file that was mounted in the wrong place.
+func demoProblem() bridge.Problem {
+	fix := "Set up your strip in the page's settings, or name your file with --config. In Docker, check where it is mounted."
+	if _, err := os.Stat("pixelbridge.yml"); err == nil {
+		fix = "Rename ./pixelbridge.yml to pixelbridge.yaml, or name it with --config."
+	}
+	return bridge.Problem{
+		Message: fmt.Sprintf("This is the demo, which drives no real strip: there is no ./%s and no %s.", localPath, systemPath),
+		Fix:     fix,
+	}
+}
