@@ -31,9 +31,10 @@ import (
 const piAddress = "192.0.2.10" // the desk is 192.0.2.1 to .4
 
 var (
-	required = os.Getenv("E2E_REQUIRED") != ""
-	inside   = os.Getenv("E2E_INSIDE") != ""
-	buildDir = os.Getenv("E2E_BUILD") // readable by every user; removed at the end
+	required  = os.Getenv("E2E_REQUIRED") != ""
+	inside    = os.Getenv("E2E_INSIDE") != ""
+	buildDir  = os.Getenv("E2E_BUILD")  // readable by every user; removed at the end
+	recording = os.Getenv("E2E_RECORD") // a release's program, whose promises are to be written down
 )
 
 func TestMain(m *testing.M) {
@@ -70,6 +71,9 @@ var build = sync.OnceValue(func() error {
 // binary returns the path of the built program.
 func binary(t testing.TB) string {
 	t.Helper()
+	if recording != "" {
+		return recording
+	}
 	testkit.Check(t, build())
 	return filepath.Join(buildDir, "pixelbridge")
 }

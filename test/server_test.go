@@ -193,6 +193,12 @@ type frame struct {
 
 func busFile(bus, suffix string) string { return os.Getenv("FAKEPI_LOG") + "/spidev" + bus + suffix }
 
+// runPython runs a script that may import rig.
+func runPython(t *testing.T, script string, args ...string) string {
+	t.Helper()
+	return run(t, append([]string{"env", "PYTHONPATH=" + rig(""), "python3", "-B", "-c", script}, args...)...)
+}
+
 const listFrames = `
 import sys, rig
 log, chip, *gpio = sys.argv[1:]
@@ -213,8 +219,7 @@ func stripFrames(t *testing.T, bus, chip string) []frame {
 // readFrames is stripFrames for any log. Its arguments are the log, the chip and, for a pin, its number.
 func readFrames(t *testing.T, args ...string) (frames []frame) {
 	t.Helper()
-	command := append([]string{"env", "PYTHONPATH=" + rig(""), "python3", "-B", "-c", listFrames}, args...)
-	for line := range strings.Lines(run(t, command...)) {
+	for line := range strings.Lines(runPython(t, listFrames, args...)) {
 		fields := strings.SplitN(strings.TrimSpace(line), ",", 3)
 		if fields[2] != "" {
 			t.Fatalf("%v, frame %d: %s", args, len(frames), fields[2])
