@@ -85,8 +85,9 @@ func load(path string) (Loaded, error) {
 
 func parse(source Source, text []byte) (Loaded, error) {
 	cfg, err := config.Parse(cmp.Or(source.Path, "the command line"), text)
+	faults, _ := errors.AsType[config.Faults](err)
+	hideSecrets(faults)
 	if source.Kind == Flags { // the user never saw these lines
-		faults, _ := errors.AsType[config.Faults](err)
 		if err == nil {
 			faults = cfg.Warnings
 		}

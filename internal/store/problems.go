@@ -21,9 +21,10 @@ func (l Loaded) problems() []bridge.Problem {
 		})
 	}
 	for _, f := range l.Faults {
+		first := min(len(f.Fix), 1)
 		problems = append(problems, bridge.Problem{
-			Message: "No output runs: " + strings.TrimSuffix(f.Error(), "; "+f.Fix) + ".",
-			Fix:     "In the page's settings or on the host, " + f.Fix,
+			Message: "No output runs until the file is mended: " + strings.TrimSuffix(f.Error(), "; "+f.Fix) + ".",
+			Fix:     strings.ToUpper(f.Fix[:first]) + f.Fix[first:],
 		})
 	}
 	return problems

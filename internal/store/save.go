@@ -87,6 +87,12 @@ func keepsPasswordFiles(old Loaded, next *config.Config) bool {
 	return true
 }
 
+// Replace writes a configuration file as Save does, for a program that is not running it.
+func Replace(path string, text []byte) error {
+	previous, err := textfile.Read(path, config.MaxFileSize)
+	return replace(path, text, previous, err)
+}
+
 // replace writes text to path, and what was there to path.bak.
 func replace(path string, text, previous []byte, readErr error) error {
 	if errors.Is(readErr, fs.ErrNotExist) {

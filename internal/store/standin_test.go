@@ -79,7 +79,7 @@ func TestWhoReachesThePageWhileTheFileIsBad(t *testing.T) {
 			if got := fmt.Sprint(s.Addresses(), " ", password); got != want {
 				t.Errorf("%s, after a run with %q: got %s, want %s", tt.name, ranWith, got, want)
 			}
-			if problems := fmt.Sprint(b.Status().Problems); len(s.Config().Outputs) > 0 || !strings.Contains(problems, "runs: a.yaml") {
+			if problems := fmt.Sprint(b.Status().Problems); len(s.Config().Outputs) > 0 || !strings.Contains(problems, "mended: a.yaml") {
 				t.Errorf("%s: outputs %v, problems %s", tt.name, s.Config().Outputs, problems)
 			}
 			o.StayUp = false

@@ -3,7 +3,6 @@ package web
 import (
 	"errors"
 	"net/http"
-	"regexp"
 	"strings"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
@@ -16,9 +15,6 @@ const (
 	maxEdits      = 1000
 )
 
-// A good file holds no secret, but a bad one may be bad because it does: as a key such as `password`, or inside a URL.
-var secretInText = regexp.MustCompile(`(?i)\b(\w*pass(word|wd|phrase)?|pwd?|secret|token)\b["']?[ \t]*[:=]|:\S+@`)
-
 func (s *Server) getConfig(w http.ResponseWriter, r *http.Request) error {
 	running := s.store.Running()
 	text, etag := running.Text()
@@ -26,7 +22,7 @@ func (s *Server) getConfig(w http.ResponseWriter, r *http.Request) error {
 		w.Header().Set("Pixelbridge-Source", running.Source.Kind)
 		return writeYAML(w, text, etag)
 	}
-	if len(running.Faults) > 0 && secretInText.Match(text) {
+	if running.MayHoldSecret() {
 		return s.guarded(send)(w, r)
 	}
 	return send(w, r)

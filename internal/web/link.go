@@ -10,11 +10,6 @@ import (
 // SignInLink returns a link that opens the page signed in. The password is in the fragment,
 // which a browser sends to no server or proxy.
 func SignInLink(listenAddr, password string) string {
-	return PageLink(listenAddr) + "#password=" + url.QueryEscape(password)
-}
-
-// PageLink returns the address of the page, as a phone would reach it.
-func PageLink(listenAddr string) string {
 	host, port, err := net.SplitHostPort(listenAddr)
 	if err != nil {
 		host, port = listenAddr, "80"
@@ -23,7 +18,7 @@ func PageLink(listenAddr string) string {
 		host = lanAddress()
 	}
 	page := url.URL{Scheme: "http", Host: net.JoinHostPort(host, port), Path: "/"}
-	return page.String()
+	return page.String() + "#password=" + url.QueryEscape(password)
 }
 
 // lanAddress returns the address of this host that a phone is most likely to reach.

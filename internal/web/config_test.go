@@ -1,0 +1,82 @@
+package web_test
+
+import (
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/pixelbridge/pixelbridge/bridge"
+	"github.com/pixelbridge/pixelbridge/internal/store"
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+	"github.com/pixelbridge/pixelbridge/internal/web"
+)
+
+// startInstalled serves a file as the service does: good or bad, and with a password that is kept beside it.
+func startInstalled(t *testing.T, text string) *site {
+	t.Helper()
+	folder := t.TempDir()
+	s := &site{t: t, addr: freeAddress(t), path: filepath.Join(folder, "pixelbridge.yaml")}
+	testkit.Check(t, os.WriteFile(s.path, []byte(text), 0o600))
+	testkit.Check(t, os.WriteFile(filepath.Join(folder, "pixelbridge.password"), []byte(password), 0o600))
+	files, err := store.Open(store.Options{Path: s.path, StayUp: true})
+	testkit.Check(t, err)
+	s.bridge = bridge.Start(files.Config(), bridge.Options{})
+	s.Server = web.New(web.Options{Bridge: s.bridge, Store: files})
+	files.Attach(s.bridge, nil)
+	s.Listen([]string{s.addr})
+	s.client = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: patience}
+	t.Cleanup(s.bridge.Close)
+	t.Cleanup(s.Close)
+	return s
+}
+
+func TestUndoIsAPutOfThePreviousText(t *testing.T) {
+	s := startInstalled(t, noInputs+twoLEDs)
+	s.expect(s.do("GET /api/v1/config/previous", ""), http.StatusNotFound, "no save to undo")
+	s.expect(s.change("PUT /api/v1/config", "name: shed\n"+noInputs+twoLEDs), http.StatusOK)
+	s.expect(s.do("GET /api/v1/config/state", ""), http.StatusOK, `"has_previous":true`, `"faults":[]`)
+	previous := s.do("GET /api/v1/config/previous", "")
+	s.expect(s.change("PUT /api/v1/config", previous.body, "If-Match", previous.Header.Get("ETag")), http.StatusOK)
+	if s.saved() != noInputs+twoLEDs {
+		t.Errorf("after the undo, the file is %q", s.saved())
+	}
+}
+
+func TestOnlyTheNewPasswordSignsIn(t *testing.T) {
+	const request = `{"password": "another one"}`
+	s := startInstalled(t, noInputs+twoLEDs)
+	s.expect(s.do("GET /api/v1/config/state", ""), http.StatusOK, `"password_can_change":true`)
+	s.expect(s.do("PUT /api/v1/password", request), http.StatusUnauthorized)
+	s.expect(s.change("PUT /api/v1/password", `{"password": "short"}`), http.StatusBadRequest, "8 to 128")
+	s.expect(s.change("PUT /api/v1/password", request), http.StatusOK, `"kept":true`)
+	s.expect(s.do("POST /api/v1/sign-in", "", "Authorization", "Bearer another one"), http.StatusNoContent)
+	s.expect(s.change("POST /api/v1/sign-in", ""), http.StatusUnauthorized, "pixelbridge.password")
+
+	s = start(t, twoLEDs)
+	s.expect(s.change("PUT /api/v1/password", request), http.StatusConflict, "PIXELBRIDGE_PASSWORD")
+}
+
+func TestABadFileIsOpenToReadUnlessItHoldsASecret(t *testing.T) {
+	s := startInstalled(t, "mqtt: {password_file: a}\nnmae: porch\n"+twoLEDs)
+	s.expect(s.do("GET /api/v1/config", ""), http.StatusOK, "nmae: porch")
+	s.expect(s.do("GET /api/v1/config/state", ""), http.StatusOK, `"line":2`)
+
+	for _, mistake := range []string{
+		"http: {password: hunter2}",
+		"mqtt:\n  Passwd: hunter2",
+		"mqtt: {broker: 'mqtt://me:hunter2@hub'}",
+		"PIXELBRIDGE_PASSWORD=hunter2\n---",
+		"http:\n\tpassword: hunter2",
+		"http: {password: hunter2",
+	} {
+		s := startInstalled(t, mistake+"\n"+twoLEDs)
+		for _, path := range []string{"config", "config/state", "status"} {
+			if r := s.do("GET /api/v1/"+path, ""); strings.Contains(r.body, "hunter2") {
+				t.Errorf("%s gives the secret away: %s", path, r.body)
+			}
+		}
+		s.expect(s.change("GET /api/v1/config", ""), http.StatusOK, "hunter2")
+	}
+}
