@@ -11,6 +11,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
@@ -37,6 +38,17 @@ func TestCommandsThatNeedNoNetwork(t *testing.T) {
 		{"run --colour red", 2, "unknown flag --colour"},
 		{"check --chip apa102 --pixels 171", 0, "universe 2, channel 3"},
 		{"--version", 0, "pixelbridge "},
+		{"check --chip ws2811 --pixels 680 --device gpio18", 0, "on gpio18, header pin 12"},
+		{"check --chip ws2811 --pixels 10 --device gpio4", 0, "All pins run at 60 fps"},
+		{"check --chip ws2811 --pixels 10 --device gpio4", 0, "\n  dtoverlay=vc4-kms-dpi-generic,rgb888\n"},
+		{"check --chip ws2811 --pixels 10 --device gpio2", 2, "use gpio4 to gpio27"},
+		{"run --stay-up --chip ws2812b --pixels many", 2, "is not a number"},
+		{"help", 0, "healthcheck"},
+		{"help send", 0, "--protocol"},
+		{"help import", 0, "import qlcplus"},
+		{"help import xlights", 0, "Usage: pixelbridge import xlights"},
+		{"help sned", 2, `there is no command "sned"`},
+		{"send --protocol osc red", 2, "use sacn (or e131), artnet or ddp"},
 		{"send sparkle", 2, "use rainbow"},
 		{"send --brightness 200 rgb", 2, "use 0 to 100"},
 	} {
@@ -62,6 +74,67 @@ func TestCheckAsJSON(t *testing.T) {
 	const want = "[{roof /dev/spidev0.0 ws2812b 171 [{120 1 1 1} {50 1 361 361}]} {window /dev/spidev1.0 apa102 256 [{256 10 1 511}]}]"
 	if fmt.Sprint(got.Outputs) != want {
 		t.Errorf("got  %v\nwant %s", got.Outputs, want)
+	}
+}
+
+func TestCheckGivesPinsAsJSON(t *testing.T) {
+	var got struct {
+		Outputs []struct {
+			HeaderPin int `json:"header_pin"`
+			FPS       float64
+		}
+		Port struct {
+			FPS     float64
+			Config  []string `json:"config_txt"`
+			Cmdline string   `json:"cmdline_txt"`
+		}
+	}
+	file := writeFile(t, "a.yaml", "outputs: [{chip: ws2811, pixels: 9, device: gpio4}, {chip: ws2811, pixels: 9, device: gpio27, fps: 40}]")
+	testkit.Check(t, json.Unmarshal([]byte(run(t, binary(t), "check", "--json", file)), &got))
+	if fmt.Sprint(got.Outputs, got.Port.FPS) != "[{7 40} {13 40}] 40" ||
+		!slices.Contains(got.Port.Config, "dtparam=spi=off") || got.Port.Cmdline != "drm_kms_helper.fbdev_emulation=0" {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestSendTakesTheWordsThatPeopleType(t *testing.T) {
+	const sacnID, artNetID = "ASC-E1.17", "Art-Net\x00"
+	for _, tt := range []struct{ protocol, pattern, header, pixel string }{
+		{"e131", "red", sacnID, "\xff\x00\x00"},
+		{"E1.31", "Green", sacnID, "\x00\xff\x00"},
+		{"sACN", "blink", sacnID, "\xff\xff\xff"},
+		{"Art-Net", "blue", artNetID, "\x00\x00\xff"},
+		{"DDP", "yellow", "\x41", "\xff\xff\x00"},
+	} {
+		t.Run(tt.protocol, func(t *testing.T) {
+			t.Parallel()
+			conn, err := net.ListenPacket("udp4", "127.0.0.1:0")
+			testkit.Check(t, err)
+			defer func() { _ = conn.Close() }()
+			run(t, binary(t), "send", "--to", conn.LocalAddr().String(), "--protocol", tt.protocol,
+				"--pixels", "2", "--brightness", "100", "--seconds", "0.01", tt.pattern)
+			packet := make([]byte, 1500)
+			testkit.Check(t, conn.SetReadDeadline(time.Now().Add(10*time.Second)))
+			n, _, err := conn.ReadFrom(packet)
+			testkit.Check(t, err)
+			if got := string(packet[:n]); !strings.Contains(got[:16], tt.header) || !strings.HasSuffix(got, tt.pixel+tt.pixel) {
+				t.Errorf("got %q", got)
+			}
+		})
+	}
+}
+
+func TestARunFromFlagsOffersItsFile(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	flags := strings.Fields("--chip ws2812b --pixels 300 --universe 7 --order rgb --max-amps 2.5 --device /dev/spidev0.0")
+	s := startArgs(t, append(flags, "--http-listen", "127.0.0.1:8080")...)
+	text := s.do("GET", "/api/v1/config", "")
+	fromFile := run(t, binary(t), "check", "--json", writeFile(t, "pixelbridge.yaml", text))
+	fromFlags := run(t, append([]string{binary(t), "check", "--json"}, flags...)...)
+	if fromFile != fromFlags || !containsAll(text, "    pixels: 300\n", `listen: "127.0.0.1:8080"`) {
+		t.Errorf("the file\n%s\ngives %s\nbut the flags give %s", text, fromFile, fromFlags)
 	}
 }
 

@@ -1,5 +1,5 @@
 // Pixelbridge is a network pixel server: it takes sACN, Art-Net and DDP, and
-// drives LED strips from a Raspberry Pi's SPI buses.
+// drives LED strips from a Raspberry Pi's pins and SPI buses.
 package main
 
 import (
@@ -16,25 +16,26 @@ type commands struct {
 	ShowVersion kong.VersionFlag `name:"version" env:"-" hidden:""`
 
 	Run         runCmd         `cmd:"" default:"withargs" help:"Run the server. This is the default."`
-	Check       checkCmd       `cmd:"" help:"Check a configuration, and print what to type into the sender."`
+	Check       checkCmd       `cmd:"" help:"Check a configuration, and print its pins and what to type into the sender."`
 	Doctor      doctorCmd      `cmd:"" help:"Check this host against the configuration, and print each fix."`
 	Send        sendCmd        `cmd:"" help:"Send a test pattern."`
 	Import      importCmd      `cmd:"" help:"Write a configuration from an xLights show or a QLC+ workspace."`
 	Chips       chipsCmd       `cmd:"" help:"List the LED chips."`
 	Healthcheck healthcheckCmd `cmd:"" help:"Ask the server on this host whether it is healthy."`
 	Version     versionCmd     `cmd:"" help:"Print the version."`
+	Help        helpCmd        `cmd:"" help:"List the commands, or the flags of one."`
 }
 
 func main() {
 	parser := kong.Must(&commands{},
 		kong.Name("pixelbridge"),
-		kong.Description("Takes sACN, Art-Net and DDP, and drives LED strips from SPI."),
+		kong.Description("Takes sACN, Art-Net and DDP, and drives LED strips from a Raspberry Pi: one on each SPI bus, or 24 on its pins."),
 		kong.DefaultEnvars("PIXELBRIDGE"),
 		kong.Vars{"version": "pixelbridge " + version()},
 	)
 	ctx, err := parser.Parse(os.Args[1:])
 	if err != nil {
-		err = badInput(fmt.Errorf("%w; `pixelbridge --help` lists the commands, and a file is named with -c FILE", err))
+		err = badInput(fmt.Errorf("%w; `pixelbridge help` lists the commands, and a file is named with -c FILE", err))
 	} else {
 		err = ctx.Run()
 	}

@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -20,13 +21,13 @@ import (
 )
 
 type sendCmd struct {
-	To         string  `default:"127.0.0.1" placeholder:"HOST[:PORT]" help:"Where to send. Default: 127.0.0.1."`
-	Protocol   string  `default:"sacn" enum:"sacn,artnet,ddp" help:"sacn, artnet or ddp."`
-	Brightness float64 `default:"25" help:"Percent. Full white can overload a power supply."`
-	Pixels     int     `default:"340" help:"How many RGB pixels, at 170 a universe."`
-	Universe   int     `default:"1" help:"The first universe."`
-	Seconds    float64 `placeholder:"N" help:"Stop after this long. Default: at Ctrl-C."`
-	Pattern    string  `arg:"" help:"rainbow, chase, rgb, count, identify, or a colour such as '#ff8000'."`
+	To         string   `default:"127.0.0.1" placeholder:"HOST[:PORT]" help:"Where to send. Default: 127.0.0.1."`
+	Protocol   protocol `default:"sacn" help:"sacn (or e131), artnet or ddp."`
+	Brightness float64  `default:"25" help:"Percent. Full white can overload a power supply."`
+	Pixels     int      `default:"340" help:"How many RGB pixels, at 170 a universe."`
+	Universe   int      `default:"1" help:"The first universe."`
+	Seconds    float64  `placeholder:"N" help:"Stop after this long. Default: at Ctrl-C."`
+	Pattern    string   `arg:"" help:"rainbow, chase, rgb, count, blink, or a colour such as red or '#ff8000'."`
 
 	cid [16]byte
 }
@@ -35,6 +36,25 @@ const (
 	sendFPS      = 40
 	sendChannels = 510 // in a universe
 )
+
+// A protocol is "sacn", "artnet" or "ddp".
+type protocol string
+
+// UnmarshalText takes the names as senders spell them: E1.31, sACN, Art-Net.
+func (p *protocol) UnmarshalText(text []byte) error {
+	punctuation := strings.NewReplacer(".", "", "-", "", "_", "", " ", "", "/", "", "(", "", ")", "")
+	switch punctuation.Replace(strings.ToLower(string(text))) {
+	case "sacn", "e131", "sacne131", "e131sacn", "streamingacn":
+		*p = "sacn"
+	case "artnet":
+		*p = "artnet"
+	case "ddp":
+		*p = "ddp"
+	default:
+		return fmt.Errorf("%.40q is not known: use sacn (or e131), artnet or ddp", text)
+	}
+	return nil
+}
 
 // Validate is called by kong.
 func (c *sendCmd) Validate() error {
@@ -98,7 +118,7 @@ func (c *sendCmd) destination() (*net.UDPAddr, error) {
 	if _, _, err := net.SplitHostPort(c.To); err == nil {
 		return net.ResolveUDPAddr("udp4", c.To)
 	}
-	port := map[string]int{"sacn": sacn.Port, "artnet": artnet.Port, "ddp": ddp.Port}[c.Protocol]
+	port := map[protocol]int{"sacn": sacn.Port, "artnet": artnet.Port, "ddp": ddp.Port}[c.Protocol]
 	return net.ResolveUDPAddr("udp4", net.JoinHostPort(c.To, strconv.Itoa(port)))
 }
 
