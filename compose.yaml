@@ -8,9 +8,11 @@ services:
       test: [CMD, /pixelbridge, healthcheck, -c, /etc/pixelbridge/pixelbridge.yaml]
     network_mode: host # multicast and broadcast do not cross a bridge network
     devices:
-      - /dev/spidev0.0
+      # For strips on pins, put LED_DEVICE=/dev/dri in .env.
+      - ${LED_DEVICE:-/dev/spidev0.0}
     group_add:
       - "${SPI_GID:?put the number from `getent group spi` in .env, as SPI_GID=NUMBER}"
+      - "${VIDEO_GID:-44}" # owns /dev/dri; it is 44 on Raspberry Pi OS, Debian and Ubuntu
     read_only: true
     cap_drop: [ALL]
     security_opt: [no-new-privileges]
@@ -19,11 +21,31 @@ services:
       - type: bind
         source: /etc/pixelbridge
         target: /etc/pixelbridge
-      # For the core clock check. Remove it on a host that has no such file.
+      # For the checks of the boot settings. Remove it on a host that has no such file.
       - type: bind
         source: /boot/firmware/config.txt
         target: /boot/firmware/config.txt
         read_only: true
+
+  # `docker compose run --rm boot-files` is `doctor --fix`. Only this, and never the server, may write them.
+  boot-files:
+    profiles: [setup]
+    build: .
+    command: [doctor, --fix, -c, /etc/pixelbridge/pixelbridge.yaml]
+    user: "0:0"
+    network_mode: none
+    read_only: true
+    cap_drop: [ALL]
+    cap_add: [DAC_OVERRIDE] # to read a configuration that only the server's user may
+    security_opt: [no-new-privileges]
+    volumes:
+      - type: bind
+        source: /etc/pixelbridge
+        target: /etc/pixelbridge
+        read_only: true
+      - type: bind
+        source: /boot/firmware
+        target: /boot/firmware
 
   prometheus:
     profiles: [monitoring]

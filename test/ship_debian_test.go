@@ -71,8 +71,8 @@ func TestDebianPackageInstallsUpgradesAndPurges(t *testing.T) {
 	if r := try(t, "systemd-analyze", "verify", installedUnit); r.status != 0 || strings.Contains(r.stderr, "pixelbridge") {
 		t.Errorf("systemd-analyze verify: exit status %d\n%s", r.status, r.stderr)
 	}
-	if groups := strings.Fields(run(t, "id", "-nG", "pixelbridge")); !slices.Contains(groups, "spi") {
-		t.Errorf("the user's groups are %v, without spi", groups)
+	if groups := strings.Fields(run(t, "id", "-nG", "pixelbridge")); !slices.Contains(groups, "spi") || !slices.Contains(groups, "video") {
+		t.Errorf("the user's groups are %v, without spi or video", groups)
 	}
 	if !exists(enabledUnit) {
 		t.Error("the unit is not enabled")
@@ -91,6 +91,13 @@ func TestDebianPackageInstallsUpgradesAndPurges(t *testing.T) {
 	}
 	s = startUnit(t)
 	lightsTwoPixels(t, s)
+	s.stop(syscall.SIGTERM)
+
+	testkit.Check(t, os.WriteFile(installedConfig, []byte("outputs: ["), 0o644))
+	s = startUnit(t)
+	if !s.hasProblem(installedConfig + ":1") {
+		t.Errorf("with a bad file: %v", s.status().Problems)
+	}
 	s.stop(syscall.SIGTERM)
 
 	run(t, "dpkg", "--remove", "pixelbridge")

@@ -42,7 +42,7 @@ func buildImage(t *testing.T) {
 	run(t, append(bud, "--tag", "localhost/builder", filepath.Dir(builder))...)
 
 	bud = append(bud, "--build-arg", "BUILDER=localhost/builder", "--tag", imageName, "--volume", cache+":"+cache)
-	for _, folder := range []string{"/bin", "/lib", "/lib64", goRoot, modules} {
+	for _, folder := range []string{"/bin", "/lib", "/lib64", "/etc/ssl/certs", goRoot, modules} {
 		if _, err := os.Stat(folder); err == nil {
 			bud = append(bud, "--volume", folder+":"+folder+":ro")
 		}
@@ -113,6 +113,7 @@ func startContainer(t *testing.T, url string, args ...string) (s *server, stop f
 }
 
 func TestImage(t *testing.T) {
+	slow(t)
 	need(t, "buildah", "podman", "runc", "qlcplus")
 	if !inside {
 		needRig(t)

@@ -29,17 +29,16 @@ var buildRelease = sync.OnceValues(func() ([]byte, error) {
 	return cmd.CombinedOutput()
 })
 
-// withRelease is onPi for a test of the release. It is built outside, where nfpm can be fetched.
+// withRelease is onPi for a test of the release. It is built outside, once for all of them.
 func withRelease(t *testing.T) bool {
 	t.Helper()
+	slow(t)
 	if !inside {
 		need(t, "git", "tar", "dpkg-deb")
 		needCheckout(t)
 		needRig(t)
 		t.Parallel()
-		if out, err := buildRelease(); err != nil && strings.Contains(string(out), "go: github.com/goreleaser/nfpm") {
-			skip(t, "needs the network, to fetch nfpm: "+string(out))
-		} else if err != nil {
+		if out, err := buildRelease(); err != nil {
 			t.Fatalf("the release script: %v\n%s", err, out)
 		}
 	}
@@ -104,6 +103,7 @@ func TestARMReleasesRunTheDemo(t *testing.T) {
 }
 
 func TestGoInstallFromACloneLightsAStrip(t *testing.T) {
+	slow(t)
 	need(t, "git")
 	needCheckout(t)
 	if !onPi(t) {
