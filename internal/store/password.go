@@ -141,21 +141,29 @@ func beside(configPath, name string) string {
 	return filepath.Join(filepath.Dir(configPath), name)
 }
 
-// passwordFile reads http.password_file. The error is Faults.
+// passwordFile reads http.password_file. The error is both Faults and its cause.
 func (l Loaded) passwordFile() (password, error) {
 	file := beside(l.Source.Path, l.Config.HTTP.PasswordFile)
 	text, err := textfile.FirstLine(file)
 	if err != nil {
 		_, line := httpPasswordFile.find(l.text)
-		return password{}, config.Faults{{
+		fault := config.Fault{
 			File:    l.Source.Path,
 			Line:    line,
 			Message: "password_file: " + err.Error(),
 			Fix:     "put the password on the first line of a file that this user may read",
-		}}
+		}
+		return password{}, causedFault{fault, err}
 	}
 	return password{text: text, file: file}, nil
 }
+
+type causedFault struct {
+	config.Fault
+	cause error
+}
+
+func (f causedFault) Unwrap() []error { return []error{config.Faults{f.Fault}, f.cause} }
 
 // CheckPasswordFile returns why `password_file`, if it is set, cannot be used.
 func (l Loaded) CheckPasswordFile() (err error) {

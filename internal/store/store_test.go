@@ -118,7 +118,7 @@ func TestARunFromFlagsCannotSave(t *testing.T) {
 func TestAPasswordThatIsSet(t *testing.T) {
 	o := inFolderWithFile(t)
 	write(t, "a.yaml", named("old")+"http: {password_file: secret}")
-	if _, err := store.Open(o); err == nil || !strings.Contains(err.Error(), "password_file") {
+	if _, err := store.Open(o); !errors.Is(err, os.ErrNotExist) || !strings.Contains(err.Error(), "a.yaml:4: password_file") {
 		t.Errorf("with no such file: %v", err)
 	}
 	write(t, "secret", "\ufeffopen sesame\r\n")
