@@ -3,75 +3,60 @@ package bridge
 import (
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/diagnosis"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/output"
+	"github.com/pixelbridge/pixelbridge/internal/pi"
 	"github.com/pixelbridge/pixelbridge/universe"
 )
 
 // Status returns a snapshot that the caller may keep.
 func (b *Bridge) Status() Status {
 	now := time.Now()
-	s := Status{Version: b.options.Version, UptimeSeconds: rounded(now.Sub(b.started).Seconds(), 1), Ready: b.Ready()}
-	for _, in := range b.inputs {
-		in.countDrops(now)
+	b.inputs.CountDrops(now)
+	snapshot := b.snapshot(now)
+	b.addTraffic(&snapshot)
+	s := Status{
+		Name: snapshot.Config.Name, Version: b.version, UptimeSeconds: rounded(now.Sub(b.started).Seconds(), 1),
+		Ready: b.Ready(), ReloadOK: !b.reloadFailed.Load(), Master: Master(snapshot.Master), Problems: allProblems(snapshot),
+		Outputs: []OutputStatus{}, Universes: []UniverseStatus{},
 	}
-	b.mu.Lock()
-	s.Name, s.ReloadOK = b.config.Name, !b.reloadFailed
-	for _, in := range b.inputs {
-		s.Inputs = append(s.Inputs, in.status())
+	for _, p := range snapshot.Inputs.Ports {
+		s.Inputs = append(s.Inputs, inputStatus(p, snapshot.Config.Inputs))
 	}
-	b.mu.Unlock()
-	for _, o := range b.currentOutputs() {
-		s.Outputs = append(s.Outputs, o.status(now))
+	for _, o := range snapshot.Outputs {
+		s.Outputs = append(s.Outputs, outputStatus(o))
 	}
-	universes := b.universes(now)
-	for _, u := range universes {
+	for _, u := range snapshot.Universes {
 		s.Universes = append(s.Universes, universeStatus(u, now))
 	}
-	s.Problems = b.stateProblems(now)
-	for _, p := range b.trafficProblems(universes, now) {
-		s.Problems = append(s.Problems, p.Problem)
-	}
 	return s
-}
-
-func (b *Bridge) universes(now time.Time) []universe.Info {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.receiver.Universes(now)
-}
-
-func (b *Bridge) currentConfig() *config.Config {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.config
 }
 
 func rounded(value float64, decimals int) float64 {
 	return math.Round(value*math.Pow10(decimals)) / math.Pow10(decimals)
 }
 
-// status is for the holder of bridge.mu.
-func (in *input) status() InputStatus {
-	c := &in.counts
+func inputStatus(p input.PortState, settings config.Inputs) InputStatus {
+	c := &p.Counts
 	s := InputStatus{
-		Protocol: in.protocol.String(), Enabled: in.port != 0, Up: in.socket != nil && in.err == nil, Port: in.port, ReceiveBuffer: in.buffer,
+		Protocol: p.Protocol.String(), Enabled: p.Number != 0, Up: p.Up, Port: p.Number, ReceiveBuffer: p.Buffer,
 		Dropped: map[string]uint64{
-			"malformed": c[malformed], "out_of_sequence": c[universe.OutOfSequence] + c[universe.StuckSequence],
-			"too_many_senders": c[universe.TooManySenders], "overflow": in.overflow,
+			"malformed": c[input.Malformed], "out_of_sequence": c[universe.OutOfSequence] + c[universe.StuckSequence],
+			"too_many_senders": c[universe.TooManySenders], "overflow": p.Overflow,
 		},
 		Ignored: map[string]uint64{
 			"unmapped": c[universe.Unmapped], "preview": c[universe.Preview], "start_code": c[universe.StartCode],
 			"unsupported": c[universe.Unsupported],
 		},
 	}
-	settings := in.bridge.config.Inputs
-	if len(settings.Interfaces) > 0 || c[otherInterface] > 0 {
-		s.Ignored["interface"] = c[otherInterface]
+	if len(settings.Interfaces) > 0 || c[input.OtherInterface] > 0 {
+		s.Ignored["interface"] = c[input.OtherInterface]
 	}
-	if in.protocol == universe.ArtNet {
+	if p.Protocol == universe.ArtNet {
 		s.Offset = settings.ArtNet.Offset
 	}
 	for _, count := range c {
@@ -80,30 +65,18 @@ func (in *input) status() InputStatus {
 	return s
 }
 
-func (o *output) status(now time.Time) OutputStatus {
-	c, h := o.config, o.health(now)
+func outputStatus(o output.State) OutputStatus {
+	c := o.Config
 	s := OutputStatus{
-		Name: c.Name, Device: c.Device, Chip: c.Strip.Chip.Name, LEDs: c.Strip.LEDs, Up: h.up,
+		Name: c.Name, Models: c.Models(), Device: c.Device, Chip: c.Strip.Chip.Name, LEDs: c.Strip.LEDs,
 		OnLoss: c.OnLoss, Flush: c.Flush, TargetFPS: c.FPS, MaxAmps: c.Strip.MaxAmps, Segments: Segments(c),
+		Up: o.Up, Showing: o.Showing, Test: (*Test)(o.Test), FPS: rounded(o.FPS, 1), Amps: o.Amps, Limited: o.Limited,
+		Frames: o.Frames, FramesSkipped: o.Skipped, Errors: o.Errors,
+		Latency: Histogram(o.Latency), TickLateness: Histogram(o.TickLateness),
 	}
-	if h.fault != nil {
-		s.Error = deviceProblem(h.fault).Message
-	}
-	if t := o.record.activeTest(now); t != nil {
-		s.Test = &Test{t.Pattern, t.Brightness, math.Ceil(t.ends.Sub(now).Seconds())}
-	}
-	o.mu.Lock()
-	s.Amps, s.Limited = o.encoder.Current()
-	s.Showing = o.showing
-	o.mu.Unlock()
-
-	r := o.record
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	s.Frames, s.FramesSkipped, s.Errors = r.frames, r.skipped, r.errors
-	s.Latency, s.TickLateness = r.latency.clone(), r.lateness.clone()
-	if s.Up {
-		s.FPS = rounded(r.fps, 1)
+	s.Error, _ = diagnosis.Down(o)
+	if c.Strip.Pin != 0 {
+		s.HeaderPin = pi.HeaderPin(c.Strip.Pin)
 	}
 	return s
 }
@@ -134,14 +107,11 @@ func universeStatus(u universe.Info, now time.Time) UniverseStatus {
 		s.Senders[i] = SenderStatus{
 			Name: from.Name, Address: from.Addr.String(), Protocol: from.Protocol.String(), Priority: int(from.Priority),
 			Rate: rounded(from.Rate, 1), Winning: from.Winning, Syncing: from.Syncing,
+			Frames: from.Frames, IncompleteFrames: from.Incomplete,
 		}
 		if id := from.CID; from.Protocol == universe.SACN {
 			s.Senders[i].CID = fmt.Sprintf("%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:])
 		}
 	}
 	return s
-}
-
-func winners(u universe.Info) []universe.SenderInfo {
-	return slices.DeleteFunc(slices.Clone(u.Senders), func(s universe.SenderInfo) bool { return !s.Winning })
 }

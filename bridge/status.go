@@ -1,6 +1,10 @@
 package bridge
 
-import "time"
+import (
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+)
 
 // Status is a snapshot of a running bridge. Its JSON form is the reply of /api/v1/status.
 type Status struct {
@@ -9,6 +13,7 @@ type Status struct {
 	UptimeSeconds float64          `json:"uptime_seconds"`
 	Ready         bool             `json:"ready"` // every output and enabled input is up
 	ReloadOK      bool             `json:"last_reload_successful"`
+	Master        Master           `json:"master"`
 	Problems      []Problem        `json:"problems"`
 	Inputs        []InputStatus    `json:"inputs"`
 	Outputs       []OutputStatus   `json:"outputs"`
@@ -17,9 +22,11 @@ type Status struct {
 
 // A Problem is something that keeps a strip from showing what its user expects.
 type Problem struct {
-	Message string `json:"message"`
-	Fix     string `json:"fix"`
-	Output  string `json:"output,omitempty"` // set when it concerns one output
+	Message string         `json:"message"`
+	Fix     string         `json:"fix"`
+	Output  string         `json:"output,omitempty"` // set when it concerns one output
+	Cause   string         `json:"cause,omitempty"`  // a short title, the same for problems of one cause
+	Change  *config.Change `json:"change,omitempty"` // the cure, where that is a change to the file
 }
 
 // InputStatus describes one protocol's listener. Counters run on across reloads.
@@ -37,12 +44,14 @@ type InputStatus struct {
 
 // OutputStatus describes one strip.
 type OutputStatus struct {
-	Name   string `json:"name"`
-	Device string `json:"device"`
-	Chip   string `json:"chip"`
-	LEDs   int    `json:"leds"`
-	Up     bool   `json:"up"`
-	Error  string `json:"error,omitempty"` // why it is down
+	Name      string   `json:"name"`
+	Models    []string `json:"models,omitempty"` // the names of its segments
+	Device    string   `json:"device"`
+	HeaderPin int      `json:"header_pin,omitempty"` // where a gpio device is on the 40-pin header
+	Chip      string   `json:"chip"`
+	LEDs      int      `json:"leds"`
+	Up        bool     `json:"up"`
+	Error     string   `json:"error,omitempty"` // why it is down
 	// Showing is "input", "test", or, while no universe of the output has a sender, "loss".
 	Showing       string          `json:"showing"`
 	OnLoss        string          `json:"on_loss"`
@@ -100,4 +109,14 @@ type SenderStatus struct {
 	Rate     float64 `json:"rate"`    // packets a second
 	Winning  bool    `json:"winning"` // its levels reach the pixels, alone or merged
 	Syncing  bool    `json:"syncing"`
+	// Frames and IncompleteFrames are of the sender as a whole, and so the same in each of its universes.
+	Frames           uint64 `json:"frames"`
+	IncompleteFrames uint64 `json:"incomplete_frames"`
+}
+
+// A Histogram counts durations.
+type Histogram struct {
+	Bounds []float64 // the top of each bucket, in seconds
+	Counts []uint64  // for each bucket, and then one for all that is longer
+	Sum    float64   // seconds
 }

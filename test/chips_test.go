@@ -54,13 +54,16 @@ func latched(chip string, v []byte) []byte {
 }
 
 func TestEveryChipOnEveryPi(t *testing.T) {
-	const pixels, buses = 86, 14 // 258 channels take every value; the rig has at most 16 buses
+	const pixels, buses = 86, 16 // 258 channels take every value; the rig has at most 16 buses
 	var numbers []string
 	for bus := range buses {
 		numbers = append(numbers, fmt.Sprint(bus, ".0"))
 	}
 	type variant struct{ chip, keys string }
-	orders, variants := map[string][]int{}, []variant{{"ws2812b", "symbol_bits: 8"}}
+	orders, variants := map[string][]int{}, []variant{}
+	for _, chip := range []string{"ws2812b", "ws2811", "ws2813", "sk6812"} {
+		variants = append(variants, variant{chip, "symbol_bits: 8"})
+	}
 	for _, names := range slices.Sorted(maps.Keys(shipped)) {
 		for chip := range strings.FieldsSeq(names) {
 			orders[chip], variants = shipped[names], append(variants, variant{chip: chip})
@@ -113,14 +116,14 @@ func TestSigrokReadsAGRBChip(t *testing.T) {
 	if !onPi(t) {
 		return
 	}
-	// sigrok takes a bit for a one only if it is high for more than half its time, which suits the WS2813's symbols.
-	s := start(t, "outputs: [{chip: ws2813, pixels: 3, on_exit: hold}]")
+	// sigrok takes a bit for a one only if it is high for more than half its time, which suits the classic 3-bit symbols.
+	s := start(t, "outputs: [{chip: ws2812b-old, pixels: 3, on_exit: hold}]")
 	channels := []byte{0xFF, 0, 0, 0x12, 0x34, 0x56, 0, 0xAA, 0x01}
 	newDesk(t, 1, 0).send(ddpPort, testkit.DDP(0, true, channels...))
-	stripShows(t, "0.0", "ws2813", grb(channels))
+	stripShows(t, "0.0", "ws2812b-old", grb(channels))
 	s.stop(syscall.SIGTERM)
 	vcd := writeFile(t, "line.vcd", "")
-	run(t, rig("strip"), busFile("0.0", ".log"), "ws2813", "--vcd", vcd)
+	run(t, rig("strip"), busFile("0.0", ".log"), "ws2812b-old", "--vcd", vcd)
 	decoded := run(t, "sigrok-cli", "-I", "vcd", "-i", vcd, "-P", "rgb_led_ws281x:din=din", "-A", "rgb_led_ws281x=rgb")
 	if got := fmt.Sprint(regexp.MustCompile("#[0-9a-f]{6}").FindAllString(decoded, -1)); got != "[#ff0000 #123456 #00aa01]" {
 		t.Errorf("sigrok read %s", decoded)

@@ -4,6 +4,7 @@ package config
 
 import (
 	"iter"
+	"regexp"
 	"slices"
 	"time"
 
@@ -121,14 +122,17 @@ func (o Output) Universes() []int {
 	return numbers
 }
 
+// panelRows is what an import adds to a panel's name, where it takes several segments.
+var panelRows = regexp.MustCompile(` \(rows? [\d-]+\)$`)
+
 // Models lists the names of the output's segments, each once.
 func (o Output) Models() []string {
 	seen := map[string]bool{"": true}
 	var names []string
 	for _, s := range o.Segments {
-		if !seen[s.Name] {
-			seen[s.Name] = true
-			names = append(names, s.Name)
+		if name := panelRows.ReplaceAllString(s.Name, ""); !seen[name] {
+			seen[name] = true
+			names = append(names, name)
 		}
 	}
 	return names

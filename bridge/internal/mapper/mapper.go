@@ -61,16 +61,16 @@ func New(o config.Output) *Mapper {
 func (m *Mapper) Pixels() int { return m.pixels }
 
 // Map returns the levels for a frame of 512 channels a universe. They are valid
-// until the next call. gains dims each universe's channels, from 0 to 1.
-func (m *Mapper) Map(frame []byte, gains []float32) []uint16 {
+// until the next call. gains dims each universe's channels, and brightness all of the light, from 0 to 1.
+func (m *Mapper) Map(frame []byte, gains []float32, brightness float64) []uint16 {
 	for i := range m.segments {
 		s := &m.segments[i]
-		s.paint(m.levelsOf(s), s.gather(m.gathered, frame, gains), s.input, 1)
+		s.paint(m.levelsOf(s), s.gather(m.gathered, frame, gains), s.input, brightness)
 	}
 	return m.levels
 }
 
-// MapPattern is Map for 8-bit R, G, B pixels, at a brightness from 0 to 1.
+// MapPattern is Map for 8-bit R, G, B pixels.
 func (m *Mapper) MapPattern(pixels []byte, brightness float64) []uint16 {
 	for i := range m.segments {
 		s := &m.segments[i]

@@ -43,7 +43,7 @@ func newRig(t rapid.TB, keys string) *rig {
 
 func (r *rig) levels(channels ...byte) []uint16 {
 	copy(r.frame, channels)
-	return r.Map(r.frame, r.gains)
+	return r.Map(r.frame, r.gains, 1)
 }
 
 func TestPixel171(t *testing.T) {

@@ -1,4 +1,4 @@
-package bridge
+package output
 
 import (
 	"slices"
@@ -19,6 +19,12 @@ type record struct {
 }
 
 func newRecord() *record { return &record{latency: newHistogram(), lateness: newHistogram()} }
+
+func (r *record) setTest(t *runningTest) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.test = t
+}
 
 func (r *record) activeTest(now time.Time) *runningTest {
 	r.mu.Lock()
@@ -47,18 +53,23 @@ func (r *record) fail() {
 	r.errors++
 }
 
-// write notes a frame that went out at began. Only a fresh one has a latency.
-func (r *record) write(began time.Time, fresh bool, latency time.Duration) {
+// write notes frames that had gone out by now.
+func (r *record) write(frames int, now time.Time) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.frames++
-	if fresh {
-		r.latency.observe(latency)
+	r.frames += uint64(frames)
+	r.windowFrames += frames
+	if window := now.Sub(r.windowBegan); window >= time.Second {
+		r.fps = float64(r.windowFrames) / window.Seconds()
+		r.windowBegan, r.windowFrames = now, 0
 	}
-	r.windowFrames++
-	if window := began.Sub(r.windowBegan); window >= time.Second {
-		r.fps, r.windowBegan, r.windowFrames = float64(r.windowFrames)/window.Seconds(), began, 0
-	}
+}
+
+// delay notes how long a frame of input waited for its write to begin.
+func (r *record) delay(latency time.Duration) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.latency.observe(latency)
 }
 
 // A Histogram counts durations.

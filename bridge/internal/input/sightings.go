@@ -1,4 +1,4 @@
-package bridge
+package input
 
 import (
 	"math/bits"
@@ -10,24 +10,25 @@ import (
 )
 
 const (
-	// sightingAge is longer than an idle Art-Net sender's four seconds. A sighting lasts one to two ages.
-	sightingAge = 5 * time.Second
-	maxPerKind  = 4 // traffic problems of one kind, so that a flood cannot bury the rest
+	// SightingAge is longer than an idle Art-Net sender's four seconds. A sighting lasts one to two ages.
+	SightingAge = 5 * time.Second
+	perVerdict  = 4 // sightings, so that a flood cannot bury the rest
 )
 
 // sightings remember, within fixed bounds, who lately sent packets that were of no use.
 type sightings struct {
-	byVerdict [verdicts][]*sighting
+	byVerdict [Verdicts][]*sighting
 }
 
-type sightingKey struct {
-	verdict  universe.Verdict
-	protocol universe.Protocol
-	from     netip.Addr
+// A Source is a host and protocol, with what became of its packets.
+type Source struct {
+	Verdict  universe.Verdict
+	Protocol universe.Protocol
+	From     netip.Addr
 }
 
 type sighting struct {
-	sightingKey
+	Source
 	current, previous addresses
 }
 
@@ -51,8 +52,8 @@ func (s *universeSet) list() (numbers []int) {
 	return numbers
 }
 
-// runs returns the first and last of each run of consecutive numbers.
-func runs(sorted []int) (runs [][2]int) {
+// Runs returns the first and last of each run of consecutive numbers.
+func Runs(sorted []int) (runs [][2]int) {
 	for i, n := range sorted {
 		if i == 0 || n != sorted[i-1]+1 {
 			runs = append(runs, [2]int{n, n})
@@ -62,18 +63,16 @@ func runs(sorted []int) (runs [][2]int) {
 	return runs
 }
 
-func (s *sightings) note(key sightingKey, address int64) {
-	if explanations[key.verdict] == nil {
-		return
-	}
-	list := s.byVerdict[key.verdict]
-	i := slices.IndexFunc(list, func(seen *sighting) bool { return seen.sightingKey == key })
+func (s *sightings) note(key Source, address int64) {
+	list := s.byVerdict[key.Verdict]
+	i := slices.IndexFunc(list, func(seen *sighting) bool { return seen.Source == key })
 	if i < 0 {
-		if i = len(list); i == maxPerKind {
+		if len(list) == perVerdict {
 			return
 		}
-		list = append(list, &sighting{sightingKey: key})
-		s.byVerdict[key.verdict] = list
+		i = len(list)
+		list = append(list, &sighting{Source: key})
+		s.byVerdict[key.Verdict] = list
 	}
 	a := &list[i].current
 	if a.packets == 0 {
@@ -81,7 +80,7 @@ func (s *sightings) note(key sightingKey, address int64) {
 	}
 	a.packets++
 	a.lowest, a.highest = min(a.lowest, address), max(a.highest, address)
-	if key.protocol != universe.DDP {
+	if key.Protocol != universe.DDP {
 		a.universes.add(address)
 	}
 }
@@ -96,15 +95,15 @@ func (s *sightings) age() {
 	}
 }
 
-// A seen is a sighting as it is told.
-type seen struct {
-	sightingKey
-	lowest, highest int64
-	universes       []int
+// A Sighting is a host that lately sent packets that were of no use, and where it aimed them.
+type Sighting struct {
+	Source
+	Lowest, Highest int64 // DDP offsets
+	Universes       []int
 }
 
-func (s *sightings) all() []seen {
-	var all []seen
+func (s *sightings) all() []Sighting {
+	var all []Sighting
 	for _, list := range s.byVerdict {
 		for _, one := range list {
 			a, b := &one.current, &one.previous
@@ -115,7 +114,7 @@ func (s *sightings) all() []seen {
 			}
 			universes := slices.Concat(a.universes.list(), b.universes.list())
 			slices.Sort(universes)
-			all = append(all, seen{one.sightingKey, min(a.lowest, b.lowest), max(a.highest, b.highest), slices.Compact(universes)})
+			all = append(all, Sighting{one.Source, min(a.lowest, b.lowest), max(a.highest, b.highest), slices.Compact(universes)})
 		}
 	}
 	return all

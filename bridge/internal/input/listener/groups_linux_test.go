@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pixelbridge/pixelbridge/bridge/internal/listener"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input/listener"
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 

@@ -1,15 +1,17 @@
-package bridge
+package input
 
 import (
-	"context"
 	"encoding/json"
 	"net"
 	"net/netip"
+	"slices"
 	"time"
 
 	"golang.org/x/time/rate"
 
-	"github.com/pixelbridge/pixelbridge/bridge/internal/listener"
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input/listener"
+	"github.com/pixelbridge/pixelbridge/universe"
 	"github.com/pixelbridge/pixelbridge/universe/artnet"
 	"github.com/pixelbridge/pixelbridge/universe/ddp"
 )
@@ -28,20 +30,40 @@ type question struct {
 // A responder answers discovery, away from the frame path. One small poll can
 // draw 255 replies, so it bounds the rate for each asker and for all together.
 type responder struct {
-	bridge    *Bridge
+	version   string
+	describe  func() (*config.Config, []universe.Info)
 	questions chan question
+	done      chan struct{}
 	all       *rate.Limiter
 	askers    [64]*rate.Limiter // by the low bits of the address
 	replies   int
 }
 
-func newResponder(b *Bridge) *responder {
+func startResponder(version string, describe func() (*config.Config, []universe.Info)) *responder {
 	const burst = 12 // xLights asks from several sockets at once
-	r := &responder{bridge: b, questions: make(chan question, 3*burst), all: rate.NewLimiter(10, 3*burst)}
+	r := &responder{
+		version: version, describe: describe,
+		questions: make(chan question, 3*burst), done: make(chan struct{}), all: rate.NewLimiter(10, 3*burst),
+	}
 	for i := range r.askers {
 		r.askers[i] = rate.NewLimiter(3, burst)
 	}
+	go r.run()
 	return r
+}
+
+// stop must come after the last ask. It drops the questions that wait, whose sockets are closed.
+func (r *responder) stop() {
+	close(r.questions)
+	for range r.questions {
+	}
+	<-r.done
+}
+
+func (in *Inputs) describeNode() (*config.Config, []universe.Info) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	return in.config, in.receiver.Universes(time.Now())
 }
 
 func (r *responder) ask(q question, now time.Time) {
@@ -54,17 +76,13 @@ func (r *responder) ask(q question, now time.Time) {
 	}
 }
 
-func (r *responder) run(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case q := <-r.questions:
-			if q.ddp.Query {
-				r.answerDDP(q)
-			} else {
-				r.answerArtNet(q)
-			}
+func (r *responder) run() {
+	defer close(r.done)
+	for q := range r.questions {
+		if q.ddp.Query {
+			r.answerDDP(q)
+		} else {
+			r.answerArtNet(q)
 		}
 	}
 }
@@ -72,16 +90,19 @@ func (r *responder) run(ctx context.Context) {
 // answerArtNet sends a reply for each universe, in order, since xLights takes only consecutive ones.
 // A reply that cannot be sent is let go: controllers poll again every few seconds.
 func (r *responder) answerArtNet(q question) {
-	cfg := r.bridge.currentConfig()
-	reply := artnet.PollReply{IP: listener.LocalAddr(q.origin), ShortName: cfg.Name, LongName: cfg.Name + " (" + product + ")", LTP: rules(cfg.Inputs).LTP}
+	cfg, universes := r.describe()
+	reply := artnet.PollReply{
+		IP: listener.LocalAddr(q.origin), ShortName: cfg.Name, LongName: cfg.Name + " (" + product + ")", LTP: rules(cfg.Inputs).LTP,
+	}
 	mac, _ := describeLink(q.origin)
 	copy(reply.MAC[:], mac)
-	for _, u := range r.bridge.universes(time.Now()) {
+	for _, u := range universes {
 		address := u.Number - cfg.Inputs.ArtNet.Offset
 		if address < 0 || address > artnet.MaxPortAddress {
 			continue
 		}
-		if reply.BindIndex++; reply.BindIndex == 0 { // one byte, so the first 255 only
+		reply.BindIndex++
+		if reply.BindIndex == 0 { // one byte, so the first 255 only
 			return
 		}
 		reply.PortAddress = uint16(address)
@@ -89,7 +110,9 @@ func (r *responder) answerArtNet(q question) {
 			continue
 		}
 		r.replies++
-		reply.Count, reply.Active, reply.Merging = r.replies, len(u.Senders) > 0, len(winners(u)) > 1
+		reply.Count = r.replies
+		reply.Active = len(u.Senders) > 0
+		reply.Merging = len(Winners(u)) > 1
 		data := reply.Append(nil)
 		_ = q.socket.Reply(q.origin, artnet.Port, data)
 		if own := q.origin.From.Port(); own != artnet.Port {
@@ -101,6 +124,11 @@ func (r *responder) answerArtNet(q question) {
 	}
 }
 
+// Winners lists the senders whose levels reach the pixels.
+func Winners(u universe.Info) []universe.SenderInfo {
+	return slices.DeleteFunc(slices.Clone(u.Senders), func(s universe.SenderInfo) bool { return !s.Winning })
+}
+
 // answerDDP leaves `ports` out of the config reply: with it, xLights makes a controller of 0 channels.
 func (r *responder) answerDDP(q question) {
 	mac, mask := describeLink(q.origin)
@@ -108,7 +136,7 @@ func (r *responder) answerDDP(q question) {
 	switch q.ddp.ID {
 	case ddp.IDStatus:
 		body = map[string]any{"status": map[string]any{
-			"man": product, "mod": product, "ver": r.bridge.options.Version, "mac": mac.String(), "push": true, "ntp": false,
+			"man": product, "mod": product, "ver": r.version, "mac": mac.String(), "push": true, "ntp": false,
 		}}
 	case ddp.IDConfig:
 		body = map[string]any{"config": map[string]any{"ip": listener.LocalAddr(q.origin), "nm": mask}}

@@ -1,73 +1,70 @@
-package bridge
+package diagnosis
 
 import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/pixelbridge/pixelbridge/bridge/config"
-	"github.com/pixelbridge/pixelbridge/bridge/internal/listener"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input"
 	"github.com/pixelbridge/pixelbridge/universe"
 )
 
-// A trafficProblem comes from what senders do, so there is a bound on each kind.
-type trafficProblem struct {
+// A TrafficProblem comes from what senders do, so there is a bound on each kind.
+type TrafficProblem struct {
 	Problem
-	kind string
+	Kind string
 }
 
-// A scene is what an explanation may draw on.
-type scene struct {
-	config    *config.Config
-	universes []universe.Info
-}
+// maxPerKind keeps a flood of one kind from burying the rest.
+const maxPerKind = 4
+
+type seen input.Sighting
 
 // explanations put the verdicts that are worth telling into a user's words.
-var explanations = [verdicts]func(seen, scene) (message, fix string){
+var explanations = [input.Verdicts]func(seen, Snapshot) (message, fix string){
 	universe.Unmapped: explainUnmapped,
-	universe.StuckSequence: func(s seen, _ scene) (string, string) {
+	universe.StuckSequence: func(s seen, _ Snapshot) (string, string) {
 		return fmt.Sprintf("sends %s with a sequence number that never moves, so its packets are dropped as repeats", s.what()),
 			"Have the sender count its packets up, or update it. In Art-Net, a sequence of 0 turns the check off."
 	},
-	universe.TooManySenders: func(s seen, _ scene) (string, string) {
+	universe.TooManySenders: func(s seen, _ Snapshot) (string, string) {
 		return fmt.Sprintf("is not heard on %s, because 8 other senders were there first", s.what()), "Stop some of the others, or raise this sender's priority."
 	},
-	universe.Preview: func(s seen, _ scene) (string, string) {
+	universe.Preview: func(s seen, _ Snapshot) (string, string) {
 		return fmt.Sprintf("marks %s as preview data, which is never shown", s.what()), "If it should light the strip, turn off preview or blind mode in the sender."
 	},
-	malformed: func(s seen, _ scene) (string, string) {
-		return fmt.Sprintf("sends packets to the %s port that are not valid %[1]s", protocolTitles[s.protocol]), "Check the sender's protocol and port."
+	input.Malformed: func(s seen, _ Snapshot) (string, string) {
+		return fmt.Sprintf("sends packets to the %s port that are not valid %[1]s", protocolTitles[s.Protocol]), "Check the sender's protocol and port."
 	},
-	otherInterface: func(s seen, _ scene) (string, string) {
-		return fmt.Sprintf("sends %s by a network interface that is not in `inputs.interfaces`", protocolTitles[s.protocol]), "If it should be heard, add that interface to the list."
+	input.OtherInterface: func(s seen, _ Snapshot) (string, string) {
+		return fmt.Sprintf("sends %s by a network interface that is not in `inputs.interfaces`", protocolTitles[s.Protocol]), "If it should be heard, add that interface to the list."
 	},
 }
 
-func (b *Bridge) trafficProblems(universes []universe.Info, now time.Time) []trafficProblem {
-	var problems []trafficProblem
+// Traffic lists the problems that come from what senders do.
+func Traffic(sc Snapshot) []TrafficProblem {
+	var problems []TrafficProblem
 	add := func(kind, message, fix string) {
-		problems = append(problems, trafficProblem{Problem{Message: message + ".", Fix: fix}, kind})
+		problems = append(problems, TrafficProblem{Problem{Message: message + ".", Fix: fix}, kind})
 	}
-	b.mu.Lock()
-	sc, sightings := scene{b.config, universes}, b.sightings.all()
-	for _, in := range b.inputs {
-		if now.Sub(in.overflowAt) < 2*sightingAge {
-			add("overflow", fmt.Sprintf("The kernel dropped %s packets, because its receive buffer of %d bytes was full", protocolTitles[in.protocol], in.buffer),
-				fmt.Sprintf("Send this host only the universes that it uses, or fewer frames. If the buffer is under %d, run `sudo sysctl -w net.core.rmem_max=%[1]d` and restart.", listener.WantedBuffer))
+	for _, p := range sc.Inputs.Ports {
+		if sc.Now.Sub(p.OverflowAt) < 2*input.SightingAge {
+			add("overflow", fmt.Sprintf("The kernel dropped %s packets, because its receive buffer of %d bytes was full", protocolTitles[p.Protocol], p.Buffer),
+				fmt.Sprintf("Send this host only the universes that it uses, or fewer frames. If the buffer is under %d, run `sudo sysctl -w net.core.rmem_max=%[1]d` and restart.", input.WantedBuffer))
 		}
 	}
-	b.mu.Unlock()
-
-	for _, s := range sightings {
-		message, fix := explanations[s.verdict](s, sc)
-		add(fmt.Sprint("verdict ", s.verdict), sc.who(s)+" "+message, fix)
+	for _, sighting := range sc.Sightings {
+		s := seen(sighting)
+		if explain := explanations[s.Verdict]; explain != nil {
+			message, fix := explain(s, sc)
+			add(fmt.Sprint("verdict ", s.Verdict), sc.who(s)+" "+message, fix)
+		}
 	}
 	for _, rule := range senderRules {
 		// Universes with the same senders make one problem.
 		var texts []string
 		where := map[string][]int{}
-		for _, u := range universes {
+		for _, u := range sc.Universes {
 			if text := rule.find(u, sc); text != "" && (where[text] != nil || len(texts) < maxPerKind) {
 				if where[text] == nil {
 					texts = append(texts, text)
@@ -83,7 +80,7 @@ func (b *Bridge) trafficProblems(universes []universe.Info, now time.Time) []tra
 }
 
 var senderRules = []struct {
-	find func(universe.Info, scene) string
+	find func(universe.Info, Snapshot) string
 	fix  string
 }{
 	{explainMerged, "If that is not meant, stop one sender. To keep one as a backup, give it a lower priority."},
@@ -98,8 +95,8 @@ var senderRules = []struct {
 	},
 }
 
-func about(applies func(universe.SenderInfo) bool, text string) func(universe.Info, scene) string {
-	return func(u universe.Info, _ scene) string {
+func about(applies func(universe.SenderInfo) bool, text string) func(universe.Info, Snapshot) string {
+	return func(u universe.Info, _ Snapshot) string {
 		if i := slices.IndexFunc(u.Senders, applies); i >= 0 {
 			return title(u.Senders[i]) + " " + text
 		}
@@ -107,15 +104,15 @@ func about(applies func(universe.SenderInfo) bool, text string) func(universe.In
 	}
 }
 
-func explainMerged(u universe.Info, sc scene) string {
-	if len(winners(u)) < 2 {
+func explainMerged(u universe.Info, sc Snapshot) string {
+	if len(input.Winners(u)) < 2 {
 		return ""
 	}
-	return fmt.Sprintf("%s. Their levels are merged (%s), which can flicker", rivals(u), strings.ToUpper(sc.config.Inputs.Merge))
+	return fmt.Sprintf("%s. Their levels are merged (%s), which can flicker", rivals(u), strings.ToUpper(sc.Config.Inputs.Merge))
 }
 
-func explainHidden(u universe.Info, _ scene) string {
-	won := winners(u)
+func explainHidden(u universe.Info, _ Snapshot) string {
+	won := input.Winners(u)
 	if len(won) != 1 || len(u.Senders) < 2 {
 		return ""
 	}
@@ -135,25 +132,25 @@ func rivals(u universe.Info) string {
 	return fmt.Sprintf("there are %s senders: %s", count, strings.Join(all, " and "))
 }
 
-func explainUnmapped(s seen, sc scene) (message, fix string) {
+func explainUnmapped(s seen, sc Snapshot) (message, fix string) {
 	message = fmt.Sprintf("sends %s, which no output uses", s.what())
-	if s.protocol == universe.DDP {
-		if s.lowest > 0 && !slices.ContainsFunc(sc.universes, s.reaches) {
-			return message, fmt.Sprintf("In xLights, untick Keep Channel Numbers for this controller. Or set `ddp_channel: %d` on the first segment here.", s.lowest+1)
+	if s.Protocol == universe.DDP {
+		if s.Lowest > 0 && !slices.ContainsFunc(sc.Universes, s.reaches) {
+			return message, fmt.Sprintf("In xLights, untick Keep Channel Numbers for this controller. Or set `ddp_channel: %d` on the first segment here.", s.Lowest+1)
 		}
 		return message, "Match the sender's number of channels to what `pixelbridge check` prints, or add the pixels here."
 	}
 	var used []int
-	for _, u := range sc.universes {
+	for _, u := range sc.Universes {
 		used = append(used, u.Number)
 	}
-	if s.protocol == universe.ArtNet {
-		offset := sc.config.Inputs.ArtNet.Offset
+	if s.Protocol == universe.ArtNet {
+		offset := sc.Config.Inputs.ArtNet.Offset
 		const offByOne = "Art-Net is probably off by one: QLC+ and others count its universes from 0. Set `inputs.artnet.offset: %d`, or start the sender at universe %d."
 		switch first := used[0] - offset; {
-		case slices.Contains(s.universes, first-1):
+		case slices.Contains(s.Universes, first-1):
 			return message, fmt.Sprintf(offByOne, offset+1, first)
-		case slices.Contains(s.universes, used[len(used)-1]-offset+1) && !s.reaches(sc.universes[0]):
+		case slices.Contains(s.Universes, used[len(used)-1]-offset+1) && !s.reaches(sc.Universes[0]):
 			return message, fmt.Sprintf(offByOne, offset-1, first)
 		}
 		for i := range used {
@@ -167,26 +164,26 @@ func explainUnmapped(s seen, sc scene) (message, fix string) {
 func (s seen) reaches(u universe.Info) bool { return slices.ContainsFunc(u.Senders, s.is) }
 
 func (s seen) is(sender universe.SenderInfo) bool {
-	return sender.Protocol == s.protocol && sender.Addr == s.from
+	return sender.Protocol == s.Protocol && sender.Addr == s.From
 }
 
 func (s seen) what() string {
 	switch {
-	case s.protocol != universe.DDP:
-		return protocolTitles[s.protocol] + " " + universeList(s.universes)
-	case s.lowest == s.highest:
-		return fmt.Sprintf("DDP offset %d", s.lowest)
+	case s.Protocol != universe.DDP:
+		return protocolTitles[s.Protocol] + " " + universeList(s.Universes)
+	case s.Lowest == s.Highest:
+		return fmt.Sprintf("DDP offset %d", s.Lowest)
 	}
-	return fmt.Sprintf("DDP offsets %d to %d", s.lowest, s.highest)
+	return fmt.Sprintf("DDP offsets %d to %d", s.Lowest, s.Highest)
 }
 
-func (sc scene) who(s seen) string {
-	for _, u := range sc.universes {
+func (sc Snapshot) who(s seen) string {
+	for _, u := range sc.Universes {
 		if i := slices.IndexFunc(u.Senders, s.is); i >= 0 {
 			return title(u.Senders[i])
 		}
 	}
-	return s.from.String()
+	return s.From.String()
 }
 
 func title(s universe.SenderInfo) string {
@@ -203,7 +200,7 @@ func universeList(numbers []int) string {
 	}
 	const mostRuns = 8
 	var parts []string
-	for i, run := range runs(numbers) {
+	for i, run := range input.Runs(numbers) {
 		if i == mostRuns {
 			parts = append(parts, fmt.Sprint("and more up to ", numbers[len(numbers)-1]))
 			break

@@ -1,9 +1,9 @@
-package bridge
+package input
 
 import (
 	"time"
 
-	"github.com/pixelbridge/pixelbridge/bridge/internal/listener"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input/listener"
 	"github.com/pixelbridge/pixelbridge/universe"
 )
 
@@ -13,7 +13,7 @@ import (
 // is still noticed at once, and all are let in again before their sighting ages.
 const (
 	crowdPackets = 1000 // of unused universes, within a second
-	blockFor     = sightingAge - 2*time.Second
+	blockFor     = SightingAge - 2*time.Second
 )
 
 var layouts = [...]listener.Layout{
@@ -35,34 +35,34 @@ func (c *crowd) note(universe int64) bool {
 	return c.packets == crowdPackets
 }
 
-func (in *input) keepCrowdOut(now time.Time) {
-	if !in.blockedAt.IsZero() {
-		if now.Sub(in.blockedAt) >= blockFor {
-			in.letCrowdIn()
+func (p *port) keepCrowdOut(now time.Time) {
+	if !p.blockedAt.IsZero() {
+		if now.Sub(p.blockedAt) >= blockFor {
+			p.letCrowdIn()
 		}
 		return
 	}
 	var busy []int
-	in.bridge.mu.Lock()
-	if in.crowd.packets >= crowdPackets {
-		busy = in.crowd.universes.list()
+	p.inputs.mu.Lock()
+	if p.crowd.packets >= crowdPackets {
+		busy = p.crowd.universes.list()
 	}
-	if busy != nil || now.Sub(in.crowd.since) >= time.Second {
-		in.crowd = crowd{since: now}
+	if busy != nil || now.Sub(p.crowd.since) >= time.Second {
+		p.crowd = crowd{since: now}
 	}
-	in.bridge.mu.Unlock()
+	p.inputs.mu.Unlock()
 	// If the kernel refuses, the packets are only read and ignored as before.
-	if busy != nil && in.served != nil && in.socket.Block(layouts[in.protocol], runs(busy)) == nil {
-		in.blockedAt = now
+	if busy != nil && p.served != nil && p.socket.Block(layouts[p.protocol], Runs(busy)) == nil {
+		p.blockedAt = now
 	}
 }
 
-func (in *input) letCrowdIn() {
-	if !in.blockedAt.IsZero() && in.served != nil {
-		_ = in.socket.Block(listener.Layout{}, nil) // fails only if there is no filter to remove
+func (p *port) letCrowdIn() {
+	if !p.blockedAt.IsZero() && p.served != nil {
+		_ = p.socket.Block(listener.Layout{}, nil) // fails only if there is no filter to remove
 	}
-	in.blockedAt = time.Time{}
-	in.bridge.mu.Lock()
-	defer in.bridge.mu.Unlock()
-	in.crowd = crowd{since: time.Now()}
+	p.blockedAt = time.Time{}
+	p.inputs.mu.Lock()
+	defer p.inputs.mu.Unlock()
+	p.crowd = crowd{since: time.Now()}
 }

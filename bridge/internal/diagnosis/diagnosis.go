@@ -1,0 +1,38 @@
+// Package diagnosis is where a problem gets its words. A snapshot goes in, and
+// problems come out, each with its cause and a fix. It has no lock, socket or clock.
+package diagnosis
+
+import (
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/output"
+	"github.com/pixelbridge/pixelbridge/universe"
+)
+
+// A Problem is something that keeps a strip from showing what its user expects.
+type Problem struct {
+	Message string
+	Fix     string
+	Output  string         // set when it concerns one output
+	Cause   string         // a short title, the same for problems of one cause
+	Change  *config.Change // the cure, where that is a change to the file
+}
+
+// A Snapshot is all that a diagnosis may draw on.
+type Snapshot struct {
+	Now      time.Time
+	Config   *config.Config
+	Inputs   input.State
+	Outputs  []output.State
+	Master   output.Master
+	Reported []Problem // from outside the bridge
+
+	// Only Traffic looks at these.
+	Universes []universe.Info
+	Sightings []input.Sighting
+}
+
+// protocolTitles are by universe.Protocol.
+var protocolTitles = [...]string{"sACN", "Art-Net", "DDP", "sequence"}

@@ -1,0 +1,168 @@
+package output
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/tick"
+)
+
+const (
+	retryEvery   = time.Second // a device that is down
+	refreshEvery = time.Second // an unchanged frame, with no tick
+
+	// The display port repeats its frame by itself, so there a refresh is only how a fault comes to light.
+	portRefreshEvery = 250 * time.Millisecond
+)
+
+// A device writes its outputs' frames from a goroutine of its own.
+type device struct {
+	source   Source
+	changed  func()
+	controls *atomic.Pointer[controls]
+	scans    bool // it is the display port, whose scans are its tick
+
+	assigned []*output // belongs to Outputs.Apply
+	loads    chan *load
+	news     chan struct{} // there is something new to show
+	done     chan struct{} // closed when the hardware is free again
+
+	// These belong to the goroutine.
+	link       link
+	load       *load
+	renderedAt time.Time
+	retryAt    time.Time // zero unless the last write failed
+
+	mu        sync.Mutex
+	up        bool
+	fault     error     // why it is down
+	busySince time.Time // zero unless it is waiting for the hardware
+	hangSeen  bool
+	loopedAt  time.Time
+}
+
+func newDevice(l link, o Options, c *atomic.Pointer[controls]) *device {
+	return &device{
+		source: o.Source, changed: o.Changed, controls: c, scans: l.scans(),
+		loads: make(chan *load, 1), news: make(chan struct{}, 1), done: make(chan struct{}),
+		link: l, load: newLoad(nil), loopedAt: time.Now(),
+	}
+}
+
+// ticks reports whether the device writes an output on a timer, and not when there is something new.
+func (d *device) ticks(c config.Output) bool { return c.Flush == config.FlushTick && !d.scans }
+
+func (d *device) wake() {
+	select {
+	case d.news <- struct{}{}:
+	default:
+	}
+}
+
+// run writes frames until it is assigned no outputs. earlier, if not nil, had the same hardware.
+func (d *device) run(earlier *device) {
+	defer close(d.done)
+	if earlier != nil {
+		d.setBusy(time.Now())
+		<-earlier.done
+	}
+	next := <-d.loads
+	for len(next.outputs) > 0 {
+		d.takeOver(next)
+		if c := next.outputs[0].config; d.ticks(c) {
+			next = d.flushOnTicks(period(c))
+		} else {
+			next = d.flushOnNews(period(c))
+		}
+	}
+	d.leave(d.load, next)
+	d.link.close()
+}
+
+func period(c config.Output) time.Duration { return time.Duration(float64(time.Second) / c.FPS) }
+
+func (d *device) flushOnTicks(period time.Duration) (next *load) {
+	ticks, stop := tick.Every(period)
+	defer stop()
+	for len(d.loads) == 0 {
+		select {
+		case next = <-d.loads:
+			return next
+		case due := <-ticks:
+			d.noteTick(due)
+			d.flush()
+		}
+	}
+	return <-d.loads
+}
+
+// flushOnNews ticks only while the picture moves by itself.
+func (d *device) flushOnNews(period time.Duration) (next *load) {
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for len(d.loads) == 0 {
+		moving := d.load.moving()
+		if moving && d.scans && d.retryAt.IsZero() {
+			d.flush() // which waits for the next scan
+			continue
+		}
+		due := d.renderedAt.Add(refreshEvery)
+		if moving {
+			due = d.renderedAt.Add(period)
+		} else if d.scans {
+			due = d.renderedAt.Add(portRefreshEvery)
+		}
+		timer.Reset(time.Until(due))
+		select {
+		case next = <-d.loads:
+			return next
+		case <-d.news:
+		case <-timer.C:
+			d.noteTick(due)
+		}
+		d.flush()
+	}
+	return <-d.loads
+}
+
+func (d *device) noteTick(due time.Time) {
+	late := time.Since(due)
+	for _, o := range d.load.outputs {
+		o.record.tick(late)
+	}
+}
+
+// flush writes the newest pictures. A device that is down still has them drawn, for the preview.
+func (d *device) flush() {
+	now := time.Now()
+	d.renderedAt = now
+	d.load.render(d.source, d.controls.Load(), now)
+	if now.Before(d.retryAt) {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.loopedAt = now
+		return
+	}
+	began := time.Now()
+	d.setBusy(began)
+	sent, err := d.link.send(d.load.wires)
+	ended := time.Now()
+
+	d.retryAt = time.Time{}
+	if err != nil {
+		d.retryAt = now.Add(retryEvery)
+	}
+	for i, o := range d.load.outputs {
+		if err != nil {
+			o.record.fail()
+			continue
+		}
+		o.record.write(sent, ended)
+		if d.load.fresh[i] {
+			o.record.delay(began.Sub(o.frame.ReadyAt))
+		}
+	}
+	d.setResult(err, ended)
+}

@@ -1,0 +1,54 @@
+package output
+
+import (
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/universe"
+)
+
+// A load is the outputs that a device carries from one reload to the next. Its slices have a place for each.
+type load struct {
+	outputs []*output
+	sources []*universe.Output
+	frames  []*universe.Frame
+	fresh   []bool
+	wires   [][]byte
+	written chan struct{} // closed after its first write, good or bad
+}
+
+func newLoad(outputs []*output) *load {
+	l := &load{outputs: outputs, fresh: make([]bool, len(outputs)), wires: make([][]byte, len(outputs)), written: make(chan struct{})}
+	for _, o := range outputs {
+		l.sources = append(l.sources, o.source)
+		l.frames = append(l.frames, &o.frame)
+	}
+	return l
+}
+
+func (l *load) configs() []config.Output {
+	configs := make([]config.Output, len(l.outputs))
+	for i, o := range l.outputs {
+		configs[i] = o.config
+	}
+	return configs
+}
+
+// render brings wires up to date. It takes all of the frames at once, so that one write holds one frame of a sender's.
+func (l *load) render(source Source, c *controls, now time.Time) {
+	source.Take(l.sources, l.frames, l.fresh)
+	for i, o := range l.outputs {
+		l.fresh[i] = o.render(l.fresh[i], c, now)
+		l.wires[i] = o.wire
+	}
+}
+
+// moving reports whether the wires change with time alone.
+func (l *load) moving() bool {
+	for _, o := range l.outputs {
+		if o.moving || o.config.Strip.Dither {
+			return true
+		}
+	}
+	return false
+}

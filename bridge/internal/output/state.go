@@ -1,0 +1,53 @@
+package output
+
+import (
+	"math"
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+)
+
+// State is a snapshot of one output. Its counters run on across reloads.
+type State struct {
+	Config config.Output
+	Health
+	Showing string
+	Test    *Test // Seconds is the time left
+	FPS     float64
+	Amps    float64
+	Limited bool // max_amps is dimming the frame
+
+	Frames, Skipped, Errors uint64
+	Latency, TickLateness   Histogram
+}
+
+// States returns a snapshot of each output, in order, that the caller may keep.
+func (s *Outputs) States(now time.Time) []State {
+	var states []State
+	for _, o := range s.current() {
+		states = append(states, o.state(now))
+	}
+	return states
+}
+
+func (o *output) state(now time.Time) State {
+	s := State{Config: o.config, Health: o.device.health(o.config, now)}
+	if t := o.record.activeTest(now); t != nil {
+		s.Test = new(t.Test)
+		s.Test.Seconds = math.Ceil(t.ends.Sub(now).Seconds())
+	}
+	o.mu.Lock()
+	s.Amps, s.Limited = o.encoder.Current()
+	s.Showing = o.showing
+	o.mu.Unlock()
+
+	r := o.record
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s.Frames, s.Skipped, s.Errors = r.frames, r.skipped, r.errors
+	s.Latency, s.TickLateness = r.latency.clone(), r.lateness.clone()
+	if s.Up {
+		s.FPS = r.fps
+	}
+	return s
+}

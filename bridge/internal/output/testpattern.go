@@ -1,0 +1,98 @@
+package output
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/internal/pattern"
+)
+
+const longestTest = 24 * time.Hour
+
+// A Test is a pattern that overrides an output's input for a while.
+type Test struct {
+	Pattern     string
+	Brightness  float64 // percent
+	Seconds     float64
+	First, Last int // LEDs on the wire, from 1; 0 is the strip's own end
+}
+
+type runningTest struct {
+	Test
+	pattern     pattern.Pattern
+	began, ends time.Time
+}
+
+// StartTest shows a test on an output, in place of any before it.
+func (s *Outputs) StartTest(name string, t Test) error {
+	o, err := s.named(name)
+	if err != nil {
+		return err
+	}
+	if leds := o.config.Strip.LEDs; max(t.First, t.Last) > leds {
+		return fmt.Errorf("LED %d is past the end of output %q; use 1 to %d, or give it more `pixels`", max(t.First, t.Last), name, leds)
+	}
+	running, err := t.begin(slices.Index(s.current(), o)+1, time.Now())
+	if err == nil {
+		o.setTest(running)
+	}
+	return err
+}
+
+// StartTestAll shows one test on every output.
+func (s *Outputs) StartTestAll(t Test) error {
+	now := time.Now()
+	for i, o := range s.current() {
+		running, err := t.begin(i+1, now)
+		if err != nil { // for the first output, if for any
+			return err
+		}
+		o.setTest(running)
+	}
+	return nil
+}
+
+// StopTest returns an output to its input.
+func (s *Outputs) StopTest(name string) error {
+	o, err := s.named(name)
+	if err == nil {
+		o.setTest(nil)
+	}
+	return err
+}
+
+// StopTestAll returns every output to its input.
+func (s *Outputs) StopTestAll() {
+	for _, o := range s.current() {
+		o.setTest(nil)
+	}
+}
+
+// begin checks the test, and makes it for the nth output.
+func (t Test) begin(n int, now time.Time) (*runningTest, error) {
+	p, err := pattern.Parse(t.Pattern)
+	if strings.EqualFold(strings.TrimSpace(t.Pattern), pattern.PortsName) {
+		p, err = pattern.Ports(n), nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := checkBrightness(t.Brightness); err != nil {
+		return nil, err
+	}
+	if inRange := t.Seconds > 0 && t.Seconds <= longestTest.Seconds(); !inRange {
+		return nil, fmt.Errorf("seconds %v is out of range; use more than 0, and at most %v", t.Seconds, longestTest.Seconds())
+	}
+	if t.First < 0 || t.Last < 0 || t.Last != 0 && t.Last < t.First {
+		return nil, fmt.Errorf("first %d and last %d are no range of LEDs; count from 1, with last no lower than first", t.First, t.Last)
+	}
+	t.Pattern = p.Name
+	return &runningTest{t, p, now, now.Add(time.Duration(t.Seconds * float64(time.Second)))}, nil
+}
+
+func (o *output) setTest(t *runningTest) {
+	o.record.setTest(t)
+	o.device.wake()
+}
