@@ -12,6 +12,7 @@ import (
 
 	"github.com/pixelbridge/pixelbridge/bridge"
 	"github.com/pixelbridge/pixelbridge/internal/cores"
+	"github.com/pixelbridge/pixelbridge/internal/player"
 	"github.com/pixelbridge/pixelbridge/internal/store"
 )
 
@@ -19,6 +20,7 @@ import (
 type Options struct {
 	Bridge  *bridge.Bridge
 	Store   *store.Store
+	Player  *player.Player // without one, there are no routes for sequences
 	Metrics http.Handler
 	Log     *slog.Logger
 }
@@ -27,6 +29,7 @@ type Options struct {
 type Server struct {
 	bridge  *bridge.Bridge
 	store   *store.Store
+	player  *player.Player
 	log     *slog.Logger
 	handler http.Handler
 
@@ -51,6 +54,7 @@ func New(o Options) *Server {
 	s := &Server{
 		bridge:  o.Bridge,
 		store:   o.Store,
+		player:  o.Player,
 		log:     o.Log,
 		live:    newFeed(o.Bridge),
 		guesses: newGuessGate(),
@@ -98,6 +102,9 @@ func (s *Server) routes(metrics http.Handler) http.Handler {
 	mux.Handle("PUT /api/v1/config", s.guarded(s.putConfig))
 	mux.Handle("POST /api/v1/config/draft", s.guarded(s.postDraft))
 	mux.Handle("POST /api/v1/config/import", s.guarded(s.postImport))
+	if s.player != nil {
+		s.routeSequences(mux)
+	}
 	return mux
 }
 

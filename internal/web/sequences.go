@@ -1,0 +1,127 @@
+package web
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/pixelbridge/pixelbridge/internal/player"
+)
+
+const (
+	maxPlayerBytes = 4 << 10
+	// drainTime lets a refused upload end, as many clients read no reply until they have sent it all.
+	drainTime = 2 * time.Second
+)
+
+// sequenceRoutes serve the folder of sequences and the player.
+type sequenceRoutes struct {
+	player  *player.Player
+	listing slot // held while the folder is read, so that readers take one core at most
+}
+
+func (s *Server) routeSequences(mux *http.ServeMux) {
+	r := sequenceRoutes{s.player, newSlot()}
+	mux.Handle("GET /api/v1/sequences", route(r.list))
+	mux.Handle("GET /api/v1/player", route(r.state))
+	// These take a path too, so as to refuse it by name.
+	mux.Handle("PUT /api/v1/sequences/{file...}", s.guarded(r.upload))
+	mux.Handle("DELETE /api/v1/sequences/{file...}", s.guarded(r.remove))
+	mux.Handle("PUT /api/v1/player", s.guarded(r.play))
+	mux.Handle("DELETE /api/v1/player", s.guarded(r.stop))
+}
+
+func playerRefusal(err error) error {
+	for kind, status := range map[error]int{
+		player.ErrBadFile:   http.StatusBadRequest,
+		player.ErrNotFound:  http.StatusNotFound,
+		player.ErrNameTaken: http.StatusConflict,
+		player.ErrOverLimit: http.StatusRequestEntityTooLarge,
+	} {
+		if errors.Is(err, kind) {
+			return refuse(status, "%v", err)
+		}
+	}
+	return err
+}
+
+func (s sequenceRoutes) list(w http.ResponseWriter, r *http.Request) error {
+	if err := s.listing.take(r.Context()); err != nil {
+		return err
+	}
+	entries, err := s.player.List()
+	s.listing.release()
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, map[string]any{"sequences": entries})
+}
+
+// A steadyBody may take any time in all, as long as it keeps coming.
+type steadyBody struct {
+	io.Reader
+	connection *http.ResponseController
+}
+
+func (b steadyBody) Read(p []byte) (int, error) {
+	deadline := time.Now().Add(requestTimeout)
+	_, _ = b.connection.SetReadDeadline(deadline), b.connection.SetWriteDeadline(deadline)
+	return b.Reader.Read(p)
+}
+
+func (s sequenceRoutes) upload(w http.ResponseWriter, r *http.Request) error {
+	connection := http.NewResponseController(w)
+	entry, err := s.player.Store(r.PathValue("file"), steadyBody{r.Body, connection}, r.ContentLength)
+	_ = connection.SetWriteDeadline(time.Now().Add(requestTimeout))
+	if err == nil {
+		return writeJSON(w, entry)
+	}
+	if r.Header.Get("Expect") == "" && r.ContentLength < 1<<28 { // a larger one would not end in time
+		_ = connection.SetReadDeadline(time.Now().Add(drainTime))
+		_, _ = io.Copy(io.Discard, r.Body)
+	}
+	return playerRefusal(err)
+}
+
+func (s sequenceRoutes) remove(w http.ResponseWriter, r *http.Request) error {
+	if err := s.player.Remove(r.PathValue("file")); err != nil {
+		return playerRefusal(err)
+	}
+	w.WriteHeader(http.StatusNoContent)
+	return nil
+}
+
+func (s sequenceRoutes) state(w http.ResponseWriter, _ *http.Request) error {
+	return writeJSON(w, s.player.State())
+}
+
+func (s sequenceRoutes) play(w http.ResponseWriter, r *http.Request) error {
+	const example = `{"sequence": "show.fseq", "loop": false} or {"idle": true}`
+	var order struct {
+		Sequence string `json:"sequence"`
+		Loop     bool   `json:"loop"`
+		Idle     bool   `json:"idle"`
+	}
+	err := readJSON(r, maxPlayerBytes, &order, example)
+	switch {
+	case err != nil:
+		return err
+	case order.Idle == (order.Sequence != ""):
+		return refuse(http.StatusBadRequest, "the request must give either a sequence or idle; send JSON such as %s", example)
+	case order.Idle:
+		err = s.player.SetPattern("")
+	default:
+		err = s.player.Play(order.Sequence, order.Loop)
+	}
+	if err != nil {
+		return playerRefusal(err)
+	}
+	return s.state(w, r)
+}
+
+func (s sequenceRoutes) stop(w http.ResponseWriter, _ *http.Request) error {
+	s.player.Stop()
+	w.WriteHeader(http.StatusNoContent)
+	return nil
+}
