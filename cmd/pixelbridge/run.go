@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"strings"
 	"sync"
 	"syscall"
@@ -23,6 +24,8 @@ import (
 	"github.com/pixelbridge/pixelbridge/driver"
 	"github.com/pixelbridge/pixelbridge/internal/cores"
 	"github.com/pixelbridge/pixelbridge/internal/doctor"
+	"github.com/pixelbridge/pixelbridge/internal/mqtt"
+	"github.com/pixelbridge/pixelbridge/internal/player"
 	"github.com/pixelbridge/pixelbridge/internal/store"
 	"github.com/pixelbridge/pixelbridge/internal/web"
 	"github.com/pixelbridge/pixelbridge/metrics"
@@ -51,7 +54,9 @@ func (c *runCmd) Run() error {
 		return badInput(err)
 	}
 	b := bridge.Start(files.Config(), bridge.Options{Log: log, Version: version()})
-	server := web.New(web.Options{Bridge: b, Store: files, Metrics: metricsHandler(b), Log: log})
+	sequences := player.New(b)
+	light := mqtt.New(mqtt.Options{Bridge: b, Player: sequences, Password: os.Getenv(mqtt.PasswordVariable), Version: version()})
+	server := web.New(web.Options{Bridge: b, Store: files, Player: sequences, Metrics: metricsHandler(b), Log: log})
 	examine := func() {
 		b.Report("host", doctor.Host{FS: os.DirFS("/")}.CheckRunning(files.Config(), b.Status().Inputs))
 	}
@@ -62,6 +67,10 @@ func (c *runCmd) Run() error {
 			announced = link
 			log.Log(ctx, max(c.LogLevel, slog.LevelInfo), "Open "+link+" to sign in and make changes.") // at any level, as it is nowhere else
 		}
+		dir := filepath.Dir(files.Source().Path)
+		text, _ := files.Text()
+		sequences.Apply(cfg, dir, text)
+		light.Apply(cfg, dir)
 		cores.Rest(buses(cfg))
 		examine()
 		server.Listen(addresses)
@@ -79,13 +88,15 @@ func (c *runCmd) Run() error {
 		case <-examinations:
 			examine()
 		case <-watchdog:
-			if b.Ticking() || len(files.Config().Outputs) == 0 { // a restart would not mend a bad file
+			if b.Ticking() {
 				notify(daemon.SdNotifyWatchdog)
 			}
 		case <-ctx.Done():
 			notify(daemon.SdNotifyStopping)
+			sequences.Close()
 			b.Close()
 			server.Close()
+			light.Close()
 			return nil
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/pixelbridge/pixelbridge/bridge"
 )
 
+const badFileCause = "The configuration file is bad"
+
 // problems says why l is not the configuration that the user meant to run.
 func (l Loaded) problems() []bridge.Problem {
 	if l.Source.Kind == Demo {
@@ -16,6 +18,7 @@ func (l Loaded) problems() []bridge.Problem {
 	var problems []bridge.Problem
 	if l.LoopbackOnly {
 		problems = append(problems, bridge.Problem{
+			Cause:   badFileCause,
 			Message: "The page answers only on this host, since `http.listen` or `http.password_file` cannot be read.",
 			Fix:     fmt.Sprintf("Mend %s on the host, and reload or restart pixelbridge.", l.Source.Path),
 		})
@@ -23,6 +26,7 @@ func (l Loaded) problems() []bridge.Problem {
 	for _, f := range l.Faults {
 		first := min(len(f.Fix), 1)
 		problems = append(problems, bridge.Problem{
+			Cause:   badFileCause,
 			Message: "No output runs until the file is mended: " + strings.TrimSuffix(f.Error(), "; "+f.Fix) + ".",
 			Fix:     strings.ToUpper(f.Fix[:first]) + f.Fix[first:],
 		})
@@ -37,6 +41,7 @@ func demoProblem() bridge.Problem {
 		fix = "Rename ./pixelbridge.yml to pixelbridge.yaml, or name it with --config."
 	}
 	return bridge.Problem{
+		Cause:   "This is the demo",
 		Message: fmt.Sprintf("This is the demo, which drives no real strip: there is no ./%s and no %s.", localPath, systemPath),
 		Fix:     fix,
 	}

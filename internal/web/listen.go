@@ -81,7 +81,11 @@ func listenProblem(addr string, err error) bridge.Problem {
 	if op, ok := errors.AsType[*net.OpError](err); ok {
 		err = op.Err
 	}
-	return bridge.Problem{Message: fmt.Sprintf("HTTP cannot listen on %q: %v. It tries again every second.", addr, err), Fix: fix}
+	return bridge.Problem{
+		Cause:   "HTTP cannot listen",
+		Message: fmt.Sprintf("HTTP cannot listen on %q: %v. It tries again every second.", addr, err),
+		Fix:     fix,
+	}
 }
 
 // serve answers on listener until Close, or until the function that it returns is called.
