@@ -1,129 +1,100 @@
 package doctor
 
 import (
-	"cmp"
-	"fmt"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/pixelbridge/pixelbridge/bridge/config"
-	"github.com/pixelbridge/pixelbridge/driver"
+	"github.com/pixelbridge/pixelbridge/internal/doctor/bootfile"
 )
 
-// A board is a family of Raspberry Pi models that treat SPI alike.
-type board struct {
-	model      *regexp.Regexp
-	sections   []string // of config.txt, that apply to it
-	core, idle int      // MHz of the clock that feeds SPI; it scales where they differ
-	clockFix   string
-	auxiliary  []int // buses that pause inside a frame
-	withoutDMA []int
-	reserved   []int // buses that are not on the header
+// A family is the Raspberry Pi models that treat SPI alike.
+type family struct {
+	core, idle int // MHz of the clock that feeds SPI; 0 where it cannot scale
+	steady     int // MHz to hold it at
+	uartHolds  bool
+	buses      map[int][]int // the GPIOs that each bus of the header takes, with its first chip select
+	auxiliary  []int         // buses that pause inside a frame
+	reserved   []int         // buses that exist, but cannot drive the header
 }
 
-const (
-	pin250 = "the line core_freq=250"
-	pin500 = "the two lines core_freq=500 and core_freq_min=500"
+var (
+	spi0Pins = []int{8, 9, 10, 11}
+	spi1Pins = []int{18, 19, 20, 21}
+	twoBuses = map[int][]int{0: spi0Pins, 1: spi1Pins}
+
+	pi1 = family{core: 250, idle: 250, steady: 250, buses: twoBuses, auxiliary: []int{1, 2}}
+	pi3 = family{core: 400, idle: 250, steady: 250, buses: twoBuses, auxiliary: []int{1, 2}, uartHolds: true}
+	pi4 = family{core: 500, idle: 200, steady: 500, auxiliary: []int{1, 2}, buses: map[int][]int{
+		0: spi0Pins, 1: spi1Pins, 3: gpios(0, 3), 4: gpios(4, 7), 5: gpios(12, 15), 6: spi1Pins,
+	}}
+	pi5 = family{reserved: []int{4, 10}, buses: map[int][]int{
+		0: spi0Pins, 1: spi1Pins, 2: gpios(0, 3), 3: gpios(4, 7), 5: gpios(12, 15),
+	}}
 )
 
-var boards = []board{
-	{model: regexp.MustCompile(`Pi (Compute Module )?5`), reserved: []int{4, 10}},
-	{regexp.MustCompile(`Pi Compute Module 4`), []string{"pi4", "cm4"}, 500, 200, pin500, []int{1, 2}, []int{3, 4, 5, 6}, nil},
-	{regexp.MustCompile(`Pi 400`), []string{"pi4", "pi400"}, 500, 200, pin500, []int{1, 2}, []int{3, 4, 5, 6}, nil},
-	{regexp.MustCompile(`Pi 4`), []string{"pi4"}, 500, 200, pin500, []int{1, 2}, []int{3, 4, 5, 6}, nil},
-	{regexp.MustCompile(`Pi (Compute Module )?3`), []string{"pi3", "pi3+"}, 400, 250, pin250, []int{1, 2}, nil, nil},
-	{regexp.MustCompile(`Pi Zero 2`), []string{"pi0", "pi0w", "pi02"}, 400, 250, pin250, []int{1, 2}, nil, nil},
-	{regexp.MustCompile(`Pi Zero`), []string{"pi0", "pi0w"}, 400, 250, pin250, []int{1, 2}, nil, nil},
-	{model: regexp.MustCompile(`Raspberry Pi`), auxiliary: []int{1, 2}},
-}
-
-// model falls back on /proc/cpuinfo, because Docker hides the device tree.
-func (h Host) model() string {
-	if model, found := h.read("/sys/firmware/devicetree/base/model"); found {
-		return model
+func gpios(first, last int) (pins []int) {
+	for pin := first; pin <= last; pin++ {
+		pins = append(pins, pin)
 	}
+	return pins
+}
+
+// models are tried in order.
+var models = []struct {
+	name     *regexp.Regexp
+	family   family
+	filters  string // the sections of config.txt that apply to it, the widest first
+	miniUART bool   // Bluetooth has the full UART, so the header has the mini one, which is off unless asked for
+}{
+	{model(`500`), pi5, "pi5 pi500", false},
+	{model(`5\b`), pi5, "pi5", false},
+	{model(`Compute Module 5`), pi5, "pi5 cm5", false},
+	{model(`400`), pi4, "pi4 pi400", true},
+	{model(`4\b`), pi4, "pi4", true},
+	{model(`Compute Module 4S`), pi4, "pi4 cm4s", false},
+	{model(`Compute Module 4`), pi4, "pi4 cm4", true},
+	{model(`3 Model . Plus`), pi3, "pi3 pi3+", true},
+	{model(`3\b`), pi3, "pi3", true},
+	{model(`Compute Module 3 Plus`), pi3, "pi3 pi3+ cm3+", false},
+	{model(`Compute Module 3`), pi3, "pi3 cm3", false},
+	{model(`Zero 2`), pi3, "pi0 pi0w pi02", true},
+	{model(`Zero W`), pi3, "pi0 pi0w", true},
+	{model(`Zero`), pi3, "pi0", false},
+	{model(`2\b`), pi1, "pi2", false},
+	{model(`Model [AB]`), pi1, "pi1", false},
+	{model(`Compute Module( Rev|$)`), pi1, "pi1 cm1", false},
+}
+
+func model(pattern string) *regexp.Regexp { return regexp.MustCompile(`^Raspberry Pi ` + pattern) }
+
+// A board is this host. One that is no known Pi has no name.
+type board struct {
+	family
+	bootfile.Machine
+	name     string
+	miniUART bool
+}
+
+func (h Host) board() board {
+	name, found := h.read("/sys/firmware/devicetree/base/model")
+	if !found { // Docker hides the device tree
+		name = h.cpuinfo("Model")
+	}
+	for _, m := range models {
+		if m.name.MatchString(name) {
+			machine := bootfile.Machine{Models: strings.Fields(m.filters), Revision: h.cpuinfo("Revision"), Serial: h.cpuinfo("Serial")}
+			return board{m.family, machine, name, m.miniUART}
+		}
+	}
+	return board{family: family{buses: pi4.buses}, miniUART: true}
+}
+
+func (h Host) cpuinfo(key string) string {
 	info, _ := h.read("/proc/cpuinfo")
 	for line := range strings.Lines(info) {
-		if key, value, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "Model" {
+		if name, value, _ := strings.Cut(line, ":"); strings.TrimSpace(name) == key {
 			return strings.TrimSpace(value)
 		}
 	}
 	return ""
-}
-
-func (h Host) board(cfg *config.Config) []Finding {
-	wired := slices.DeleteFunc(slices.Clone(cfg.Outputs), func(o config.Output) bool { return o.Device == driver.Virtual })
-	if len(wired) == 0 {
-		return nil
-	}
-	model := h.model()
-	i := slices.IndexFunc(boards, func(b board) bool { return b.model.MatchString(model) })
-	if i < 0 {
-		return []Finding{unseen("Cannot see which Raspberry Pi this is, if it is one, so its core clock and its buses are not checked.", "")}
-	}
-	var findings []Finding
-	for _, o := range wired {
-		findings = append(findings, boards[i].checkBus(o, model)...)
-	}
-	if slices.ContainsFunc(wired, func(o config.Output) bool { return o.Strip.Chip.OneWire() }) {
-		findings = append(findings, h.coreClock(boards[i], model)...)
-	}
-	return findings
-}
-
-func (b board) checkBus(o config.Output, model string) []Finding {
-	const useSPI0 = "Wire the strip to GPIO 10 (header pin 19), and set `device: /dev/spidev0.0` on the output."
-	say := func(what, fix string) []Finding {
-		return []Finding{fault(o.Name, fmt.Sprintf("Output %q is on %s, which on a %s %s.", o.Name, o.Device, model, what), fix)}
-	}
-	switch bus, _, _ := driver.ParseDevice(o.Device); {
-	case slices.Contains(b.reserved, bus):
-		return say("cannot drive the header's pins", useSPI0)
-	case !o.Strip.Chip.OneWire():
-	case slices.Contains(b.auxiliary, bus):
-		return say("is an auxiliary bus: it pauses inside a frame, so it cannot carry a one-wire chip such as "+o.Strip.Chip.Name, useSPI0+" This bus suits a clocked chip such as apa102.")
-	case slices.Contains(b.withoutDMA, bus):
-		return say("may have no DMA, so a one-wire strip can flicker under load", "If it does: "+useSPI0)
-	}
-	return nil
-}
-
-func (h Host) coreClock(b board, model string) []Finding {
-	if b.core == b.idle {
-		return nil
-	}
-	const effect = "the core clock slows down when it is idle, which stretches the pulses, so one-wire strips turn white"
-	for _, path := range []string{"/boot/firmware/config.txt", "/boot/config.txt"} {
-		text, found := h.read(path)
-		if !found {
-			continue
-		}
-		set := bootSettings(text, b.sections)
-		if set["force_turbo"] == 1 || cmp.Or(set["core_freq_min"], b.idle) >= cmp.Or(set["core_freq"], b.core) {
-			return nil
-		}
-		return []Finding{fault("", fmt.Sprintf("On this %s %s.", model, effect), fmt.Sprintf("Add %s at the end of %s, under [all], and reboot.", b.clockFix, path))}
-	}
-	return []Finding{unseen(
-		fmt.Sprintf("Cannot see /boot/firmware/config.txt from here. Unless it says otherwise, on this %s %s.", model, effect),
-		fmt.Sprintf("Make sure that the host's /boot/firmware/config.txt has %s, and reboot. In a container, mount that file read-only to have it checked.", b.clockFix),
-	)}
-}
-
-// bootSettings reads the numbers that config.txt sets for a board with the given sections.
-func bootSettings(text string, sections []string) map[string]int {
-	set, applies := map[string]int{}, true
-	for line := range strings.Lines(strings.ToLower(text)) {
-		line, _, _ = strings.Cut(line, "#")
-		line = strings.TrimSpace(line)
-		if strings.HasPrefix(line, "[") {
-			section := strings.Trim(line, "[]")
-			applies = section == "all" || slices.Contains(sections, section)
-		} else if key, value, _ := strings.Cut(line, "="); applies {
-			set[key], _ = strconv.Atoi(value)
-		}
-	}
-	return set
 }

@@ -14,17 +14,16 @@ import (
 	"github.com/pixelbridge/pixelbridge/bridge/config"
 )
 
-// takenPorts tries each port.
-func (h Host) takenPorts(cfg *config.Config) []Finding {
+// takenPorts tries each port that the running node does not say it has.
+func (h Host) takenPorts(cfg *config.Config, running node) []Finding {
 	var findings []Finding
-	in, running := cfg.Inputs, false
-	self, _ := h.read("/proc/self/comm") // the program may have been renamed
+	in, ours := cfg.Inputs, running.answers()
 	for _, p := range []bridge.InputStatus{
 		{Protocol: "sacn", Enabled: in.SACN.Enabled, Port: in.SACN.Port},
 		{Protocol: "artnet", Enabled: in.ArtNet.Enabled, Port: in.ArtNet.Port},
 		{Protocol: "ddp", Enabled: in.DDP.Enabled, Port: in.DDP.Port},
 	} {
-		if !p.Enabled {
+		if !p.Enabled || running.hasPort(p.Port) {
 			continue
 		}
 		conn, err := net.ListenUDP("udp4", &net.UDPAddr{Port: p.Port})
@@ -33,27 +32,55 @@ func (h Host) takenPorts(cfg *config.Config) []Finding {
 			continue
 		}
 		switch owner := h.owner(h.udpSockets(p.Port, "/proc/net/udp", "/proc/net/udp6")); {
-		case owner == "pixelbridge", owner == self && owner != "":
-			running = true
+		case h.isUs(owner), owner == "" && !running.answers() && h.anotherCopyRuns():
+			ours = true
 		case owner == "qlcplus" && p.Protocol == "artnet": // the two can share it
 		case owner == "":
-			findings = append(findings, portInUse(p, fmt.Sprintf("cannot be opened (%v). If pixelbridge is already running, that is why", err)))
+			findings = append(findings, portInUse(p, fmt.Sprintf("cannot be opened (%v)", err)))
 		default:
 			findings = append(findings, portInUse(p, fmt.Sprintf("is in use by %q", owner)))
 		}
 	}
-	if running {
-		return append(findings, unseen("A running pixelbridge has the ports, so they are not checked. Its page lists its problems.", ""))
+	switch {
+	case running.answers():
+		return append(findings, finding(Note, "A running pixelbridge has the ports, and was asked for its problems.", ""))
+	case ours:
+		return append(findings, unseen("A running pixelbridge has the ports, it seems, but cannot be asked for its problems.",
+			"If its page is on another address, give that with --http-listen."))
 	}
 	for _, address := range cfg.HTTP.Listen {
-		if l, err := net.Listen("tcp", address); err == nil {
-			_ = l.Close()
-		} else {
+		if err := tryAddress(address); err != nil {
 			findings = append(findings, fault("", fmt.Sprintf("The HTTP address %s is in use or not allowed: %v.", address, err),
 				"Stop the program that has it (`sudo ss -ltnp` names it), or set `http: {listen: \":8081\"}` in the configuration file."))
 		}
 	}
 	return findings
+}
+
+func tryAddress(address string) error {
+	l, err := net.Listen("tcp", address)
+	if err != nil {
+		return err
+	}
+	return l.Close()
+}
+
+// isUs knows this program by its usual name, and by the one that it runs under.
+func (h Host) isUs(program string) bool {
+	self, _ := h.read("/proc/self/comm")
+	return program == "pixelbridge" || program == self && self != ""
+}
+
+// anotherCopyRuns goes by the names of programs, which any user may read.
+func (h Host) anotherCopyRuns() bool {
+	names, _ := fs.Glob(h.FS, "proc/[0-9]*/comm")
+	copies := 0
+	for _, file := range names {
+		if name, _ := h.read(file); h.isUs(name) {
+			copies++
+		}
+	}
+	return copies > 1
 }
 
 func missingInterfaces(cfg *config.Config) []Finding {
@@ -79,7 +106,8 @@ func (h Host) sharedPorts(inputs []bridge.InputStatus) []Finding {
 
 func portInUse(in bridge.InputStatus, what string) Finding {
 	return fault("", fmt.Sprintf("UDP port %d (%s) %s.", in.Port, in.Protocol, what),
-		fmt.Sprintf("Stop the other program, which may be a second pixelbridge (`sudo ss -lunp sport = %d` names it). If you do not use this protocol, set `inputs: {%s: {enabled: false}}`.", in.Port, in.Protocol))
+		fmt.Sprintf("Stop the other program, which may be a second pixelbridge (`sudo ss -lunp sport = %d` names it). "+
+			"If you do not use this protocol, set `inputs: {%s: {enabled: false}}`.", in.Port, in.Protocol))
 }
 
 // udpSockets lists the inodes of the sockets that are bound to port on every address.
@@ -140,7 +168,7 @@ func smallBuffer(cfg *config.Config, buffer int) []Finding {
 var enginePools = []netip.Prefix{netip.MustParsePrefix("172.16.0.0/12"), netip.MustParsePrefix("10.88.0.0/15"), netip.MustParsePrefix("10.0.2.0/24")}
 
 func (h Host) containerNetwork() []Finding {
-	if !h.has("/.dockerenv") && !h.has("/run/.containerenv") {
+	if !h.inContainer() {
 		return nil
 	}
 	if cards, _ := fs.Glob(h.FS, "sys/class/net/*/device"); len(cards) > 0 {
@@ -153,7 +181,8 @@ func (h Host) containerNetwork() []Finding {
 		if err != nil || !p.Addr().Is4() || p.Addr().IsLoopback() {
 			continue
 		}
-		if pooled = slices.ContainsFunc(enginePools, func(pool netip.Prefix) bool { return pool.Contains(p.Addr()) }); !pooled {
+		pooled = slices.ContainsFunc(enginePools, func(pool netip.Prefix) bool { return pool.Contains(p.Addr()) })
+		if !pooled {
 			break
 		}
 	}

@@ -1,0 +1,163 @@
+package doctor
+
+import (
+	"errors"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/internal/doctor/bootfile"
+)
+
+const (
+	fixCommand = "`sudo pixelbridge doctor --fix`"
+	rebootFix  = "Reboot, with `sudo reboot`."
+)
+
+// rebootMark is made when the boot files are saved, and is gone after a reboot.
+// Nothing else shows that a line for the core clock is not yet in force.
+const rebootMark = "/run/pixelbridge-reboot"
+
+// A Plan is the changes that a configuration needs in the boot files.
+type Plan struct {
+	Wired  bool     // some output is not virtual
+	Edits  []string // each as an instruction to a person
+	Costs  []string // what stops working
+	Doubts []string // why the edits must be made by hand
+
+	Left []Finding // what the edits do not mend
+
+	host   Host
+	board  board
+	files  *bootfile.Files
+	mended []Finding
+}
+
+// A state is what the running host shows of a need.
+type state int
+
+const (
+	hidden state = iota
+	met
+	unmet
+)
+
+// A need is one thing that the boot files must provide.
+type need struct {
+	output  string // if it is one output's
+	state   state
+	message string // what is wrong, if the files need a change
+	pending string // what is wrong, if only a reboot is left
+	cost    string // of the change
+	assume  bool   // ask for the change even where neither the files nor the host can be seen
+}
+
+// Plan works out the changes, and writes nothing.
+func (h Host) Plan(cfg *config.Config) *Plan {
+	spi, pins := spiOutputs(cfg), slices.ContainsFunc(cfg.Outputs, onPin)
+	p := &Plan{Wired: pins || len(spi) > 0, host: h}
+	if !p.Wired {
+		return p
+	}
+	p.board = h.board()
+	p.files = bootfile.Read(h.FS, p.board.Machine)
+	if pins {
+		p.needPort()
+	} else {
+		p.needBuses(spi)
+	}
+	p.needBufsiz(spi)
+	if slices.ContainsFunc(spi, func(o spiOutput) bool { return o.Strip.Chip.OneWire() }) {
+		p.needSteadyClock() // last, since turning the UART off lets the clock go
+	}
+	p.Left = append(p.Left, h.buses(spi, p.board)...)
+	for _, doubt := range p.Doubts {
+		if !slices.ContainsFunc(p.mended, func(f Finding) bool { return strings.Contains(f.Message, doubt) }) {
+			p.Left = append(p.Left, unseen(doubt, ""))
+		}
+	}
+	asksReboot := len(p.Edits) > 0 || slices.ContainsFunc(p.Left, func(f Finding) bool { return f.Kind == Reboot })
+	if h.has(rebootMark) && !asksReboot {
+		p.Left = append(p.Left, finding(Warning, "The boot files have changed since this Pi started.", rebootFix))
+	}
+	return p
+}
+
+// settle takes the edits that were just made for a need into the plan, and says what they mean for the host as it runs.
+func (p *Plan) settle(n need) {
+	journal := p.files.Take()
+	if p.board.name == "" {
+		journal.Doubts = []string{"Cannot see which Raspberry Pi this is, if it is one, so its boot files are not checked."}
+	}
+	for _, doubt := range journal.Doubts {
+		if !slices.Contains(p.Doubts, doubt) {
+			p.Doubts = append(p.Doubts, doubt)
+		}
+	}
+	report := func(kind Kind, message, fix string) {
+		if p.board.name == "" && !n.assume {
+			return // it may be about another kind of computer
+		}
+		f := finding(kind, message, fix)
+		f.Output, f.Cause = n.output, "The boot files need a change"
+		if kind == Reboot {
+			f.Cause = "A reboot is due"
+			p.Left = append(p.Left, f)
+		} else {
+			p.mended = append(p.mended, f)
+		}
+	}
+	if len(journal.Edits) == 0 {
+		if n.state == unmet {
+			report(Reboot, n.pending, rebootFix+" If that was done after the change, `sudo dmesg` may say what went wrong.")
+		}
+		return
+	}
+	p.Edits = append(p.Edits, journal.Edits...)
+	if n.cost != "" && !slices.Contains(p.Costs, n.cost) {
+		p.Costs = append(p.Costs, n.cost)
+	}
+	byHand := strings.Join(journal.Edits, "; ") + ". Then reboot."
+	fix := "On the Pi, run " + fixCommand + ", or by hand: " + byHand
+	doubts := strings.Join(journal.Doubts, " ")
+	switch {
+	case doubts == "" && n.state == met:
+		report(Note, n.message, fix)
+	case doubts == "":
+		report(Fault, n.message, fix)
+	case n.state == unmet:
+		report(Fault, n.message+" "+doubts, "On the Pi, unless it is done: "+byHand)
+	case n.state == hidden && n.assume:
+		report(Unseen, doubts+" Unless that is seen to: "+n.message, "On the Pi, unless it is done: "+byHand+p.mountAdvice())
+	}
+}
+
+func (p *Plan) mountAdvice() string {
+	if !p.host.inContainer() {
+		return ""
+	}
+	return " In a container, mount the boot files read-only to have them checked."
+}
+
+func stateOf(isMet bool) state {
+	if isMet {
+		return met
+	}
+	return unmet
+}
+
+// Diff shows every line that Save would change or add.
+func (p *Plan) Diff() string { return p.files.Diff() }
+
+// Save writes the edits, unless there are doubts. root is the folder that the Host's files are in.
+func (p *Plan) Save(root string) ([]bootfile.Saved, error) {
+	if len(p.Doubts) > 0 {
+		return nil, errors.New(p.Doubts[0])
+	}
+	saved, err := p.files.Save(root)
+	if len(saved) > 0 {
+		_ = os.WriteFile(root+rebootMark, nil, 0o644) // only a reminder
+	}
+	return saved, err
+}
