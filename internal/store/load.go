@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"errors"
@@ -59,6 +60,11 @@ func (l Loaded) Text() (text []byte, etag string) {
 }
 
 func tag(text []byte) string { return fmt.Sprintf(`"%.12x"`, sha256.Sum256(text)) }
+
+// IsDemo is also true of the copy that the Debian package installs, until it is changed.
+func (l Loaded) IsDemo() bool {
+	return l.Source.Kind == Demo || l.Source.Path == systemPath && bytes.Equal(l.text, configs.Demo)
+}
 
 func (l Loaded) isBad() bool { return len(l.Faults) > 0 }
 

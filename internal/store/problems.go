@@ -12,8 +12,8 @@ const badFileCause = "The configuration file is bad"
 
 // problems says why l is not the configuration that the user meant to run.
 func (l Loaded) problems() []bridge.Problem {
-	if l.Source.Kind == Demo {
-		return []bridge.Problem{demoProblem()}
+	if l.IsDemo() {
+		return []bridge.Problem{demoProblem(l.Source)}
 	}
 	var problems []bridge.Problem
 	if l.LoopbackOnly {
@@ -35,14 +35,14 @@ func (l Loaded) problems() []bridge.Problem {
 }
 
 // demoProblem keeps the demo from hiding a file that was mounted in the wrong place.
-func demoProblem() bridge.Problem {
+func demoProblem(source Source) bridge.Problem {
+	why := fmt.Sprintf("there is no ./%s and no %s", localPath, systemPath)
 	fix := "Set up your strip in the page's settings, or name your file with --config. In Docker, check where it is mounted."
-	if _, err := os.Stat("pixelbridge.yml"); err == nil {
+	if source.Kind == File {
+		why = systemPath + " is as it was installed"
+		fix = "Set up your strip on the page. Then run `sudo pixelbridge doctor --fix` on the Pi, and reboot."
+	} else if _, err := os.Stat("pixelbridge.yml"); err == nil {
 		fix = "Rename ./pixelbridge.yml to pixelbridge.yaml, or name it with --config."
 	}
-	return bridge.Problem{
-		Cause:   "This is the demo",
-		Message: fmt.Sprintf("This is the demo, which drives no real strip: there is no ./%s and no %s.", localPath, systemPath),
-		Fix:     fix,
-	}
+	return bridge.Problem{Cause: "This is the demo", Message: "This is the demo, which drives no real strip: " + why + ".", Fix: fix}
 }

@@ -49,6 +49,7 @@ func (s *Server) getConfigState(w http.ResponseWriter, _ *http.Request) error {
 	previous, _ := s.store.Previous()
 	return writeJSON(w, map[string]any{
 		"source":              running.Source.Kind,
+		"demo":                running.IsDemo(),
 		"path":                running.Source.Path,
 		"faults":              orEmpty(running.Faults),
 		"loopback_only":       running.LoopbackOnly,
