@@ -205,7 +205,6 @@ func TestProblemsOfTraffic(t *testing.T) {
 		{"Art-Net from 2", artNet, [][]byte{testkit.ArtDmx(2, 0, 1), testkit.ArtDmx(3, 0, 1)}, []string{"Art-Net universe 3", "offset: -1"}},
 		{"kept channel numbers", ddp, [][]byte{testkit.DDP(55355, true, 1)}, []string{"offset 55355", "Keep Channel Numbers", "ddp_channel: 55356"}},
 		{"two senders", sacn, [][]byte{desk.Data(1, 1), testkit.SACN{Name: "spare", Priority: 100}.Data(1, 1)}, []string{"universe 1", "two senders", `"desk"`, `"spare"`, "HTP"}},
-		{"a stuck sequence", sacn, slices.Repeat([][]byte{desk.Data(1, 0)}, 5), []string{`"desk" at 127.0.0.1`, "never moves"}},
 		{"512 channels", sacn, [][]byte{desk.Data(1, 1, full...)}, []string{"universe 1", "511-512", "universe_size: 512"}},
 		{"the wrong port", ddp, [][]byte{desk.Data(1, 1)}, []string{"not valid DDP"}},
 	} {

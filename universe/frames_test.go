@@ -264,6 +264,7 @@ func TestANewOutputTakesASharedUniverseFromTheOutputThatHadItsSlots(t *testing.T
 	second := []universe.Span{{Universe: 1, Slot: width, Length: 1, DDPOffset: width}}
 	s.AddOutput(second, nil)
 	s.send(1, testkit.DDP(width, false, 9), testkit.DDP(0, false, 9, 9, 9, 9), testkit.DDP(width, false, 0))
+	s.wait(4 * ms)
 	var frame universe.Frame
 	if s.AddOutput(second, nil).Take(&frame); frame.Levels[width] != 0 {
 		t.Error("it starts with a stale level")
@@ -282,7 +283,6 @@ func TestALostPacketCostsAnEvenSenderOneFrame(t *testing.T) {
 			}
 			s.wait(6 * ms)
 		}
-		s.history = slices.Delete(s.history, 10, 11)
 		s.whole(49, 4)
 	}
 }

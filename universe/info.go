@@ -14,6 +14,15 @@ type Info struct {
 	Packets    uint64 // accepted
 	LastPacket time.Time
 	Senders    []SenderInfo
+	Former     Departure // the last sender that left it, even if that one is back
+}
+
+// A Departure describes a sender that has left a universe. The player is never one.
+type Departure struct {
+	Sender
+	Sent       SlotSet   // the slots that it sent, this time and the times just before
+	At         time.Time // zero if nobody has left
+	Terminated bool      // it said that it was leaving
 }
 
 // SenderInfo describes one sender to one universe.
@@ -27,8 +36,11 @@ type SenderInfo struct {
 	Frozen   bool // StrictSync holds its frames back, because its sync has stopped
 	Overruns bool // it lately had levels in channels 511-512, and the outputs stop at 510
 
-	Since time.Time // when it was first heard on this universe
-	Sent  SlotSet   // the slots that it has ever sent there
+	Since     time.Time // when it was first heard on this universe
+	SeenAt    time.Time // its last levels there; for DDP, its last block anywhere
+	Sent      SlotSet   // the slots that it has ever sent there
+	Lit       SlotSet   // those that it has ever sent above 0
+	Unclaimed SlotSet   // those whose per-address priority is 0
 
 	// These are of the sender as a whole, so each of its universes gives the same.
 	Frames          uint64  // whole or not
@@ -42,48 +54,54 @@ const overrunMemory = 5 * time.Second
 func (r *Receiver) Universes(now time.Time) []Info {
 	infos := make([]Info, len(r.sorted))
 	for i, u := range r.sorted {
-		infos[i] = Info{Number: u.number, Packets: u.packets, LastPacket: u.lastPacket}
-		var needs SlotSet
-		for _, t := range u.taps {
-			needs.add(&t.needs)
-		}
+		infos[i] = Info{Number: u.number, Packets: u.packets, LastPacket: u.lastPacket, Former: u.former}
 		for _, s := range u.streams {
-			info := SenderInfo{
-				Sender: s.sender.id, Name: strings.ToValidUTF8(string(s.sender.name[:s.sender.nameSize]), "\ufffd"),
-				Since: s.since, Sent: s.written,
-				Priority: s.priority, Rate: s.rate.read(now),
-				Overruns: now.Sub(s.tailAt) < overrunMemory && needs.Has(Slots-3) && !needs.Has(Slots-2),
-			}
-			for _, p := range s.parts {
-				info.Winning = info.Winning || p.winning
-				info.Syncing = info.Syncing || p.feed.syncing
-				info.Frozen = info.Frozen || p.feed.frozen
-			}
-			infos[i].Senders = append(infos[i].Senders, info)
+			infos[i].Senders = append(infos[i].Senders, s.info(now))
 		}
 	}
 	return infos
 }
 
+func (s *stream) info(now time.Time) SenderInfo {
+	needs, losses := &s.universe.needs, &s.framer.habit.losses
+	var unclaimed SlotSet
+	if s.arriving.perSlot {
+		claimed := slotsAboveZero(&s.priorities)
+		unclaimed = allSlots
+		unclaimed.remove(&claimed)
+	}
+	return SenderInfo{
+		Sender:          s.sender.id,
+		Name:            strings.ToValidUTF8(string(s.sender.name[:s.sender.nameSize]), "\ufffd"),
+		Priority:        s.priority,
+		Rate:            s.rate.read(now),
+		Winning:         s.winning,
+		Syncing:         s.framer.sync.syncing,
+		Frozen:          s.framer.sync.frozen,
+		Overruns:        now.Sub(s.tailAt) < overrunMemory && needs.Has(Slots-3) && !needs.Has(Slots-2),
+		Since:           s.since,
+		Sent:            s.arriving.written,
+		SeenAt:          s.lastHeard(),
+		Lit:             slotsAboveZero(&s.lit),
+		Unclaimed:       unclaimed,
+		Frames:          losses.frames,
+		Incomplete:      losses.incomplete,
+		IncompleteShare: losses.share(),
+	}
+}
+
+// Frames counts the frames of all senders of a protocol, past and present, and those of them that lost a packet.
+func (r *Receiver) Frames(p Protocol) (frames, incomplete uint64) {
+	return r.totals[p].frames, r.totals[p].incomplete
+}
+
 // Levels returns a universe's merged levels. It reports false if no output uses the universe, or nobody sends it.
 func (r *Receiver) Levels(number int) (levels [Slots]byte, live bool) {
 	u := r.universes[number]
-	if u == nil {
+	if u == nil || !u.state.Live {
 		return levels, false
 	}
-	for _, t := range u.taps {
-		if !t.state.Live {
-			continue
-		}
-		// Each output is up to date only on its own slots.
-		for slot, level := range t.levels {
-			if !live || t.needs.Has(slot) {
-				levels[slot] = level
-			}
-		}
-		live = true
-	}
-	return levels, live
+	return u.levels, true
 }
 
 // SyncAddresses lists the sync addresses that sACN senders name, those of the

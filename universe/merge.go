@@ -1,78 +1,128 @@
 package universe
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
-// merge works out the tap's levels from its parts. With no sender left they stay as they were, for the
-// output to hold or fade. It reports a change that even a sender who wins nothing can cause.
-func (t *tap) merge(ltp bool, now time.Time) (changed bool) {
-	var top *part
-	shown, live, tied, perSlot := 0, false, false, false
-	for _, p := range t.parts {
-		if p.winning = false; !p.shown {
-			continue
+// apply makes v what the outputs see of s, or takes s away. The outputs hear of it at publish.
+func (r *Receiver) apply(s *stream, v *values, ends bool, frame uint64, now time.Time) {
+	if frame < s.shownIn {
+		return // it was delayed in a framer that s has left
+	}
+	u := s.universe
+	won := s.winning
+	switch {
+	case ends:
+		// Senders that were lost together go together, or the last would be held alone.
+		u.merged = slices.DeleteFunc(u.merged, func(other *stream) bool { return other.endedIn == s.endedIn })
+		s.winning = false
+	case s.shownIn == 0:
+		u.merged = append(u.merged, s)
+	}
+	if r.rules.LTP {
+		r.changes++
+		s.noteChanges(v, r.changes)
+	}
+	s.shown, s.shownIn = *v, frame
+	changed := u.merge(r.rules.LTP, now)
+	if !changed && !won && !s.winning {
+		return
+	}
+	for _, view := range u.views {
+		view.update()
+		concerned := changed || !s.partial() || s.shown.written.meets(&view.needs)
+		if concerned && !view.output.changed {
+			view.output.changed = true
+			r.changed = append(r.changed, view.output)
 		}
-		shown++
-		live, perSlot = live || !p.stream.ended, perSlot || p.perSlot
-		if top == nil || p.priority > top.priority {
-			top, tied = p, false
-		} else if p.priority == top.priority {
+	}
+}
+
+func (s *stream) noteChanges(v *values, change uint64) {
+	if s.changedIn == nil {
+		s.changedIn = new([Slots]uint64)
+	}
+	for slot, level := range &v.levels {
+		if level != s.shown.levels[slot] || v.written.Has(slot) && !s.shown.written.Has(slot) {
+			s.changedIn[slot] = change
+		}
+	}
+}
+
+// merge works out the universe's levels from its senders'. With none left they stay as they were, for
+// the outputs to hold or fade. It reports a change that even a sender who wins nothing can cause.
+func (u *universe) merge(ltp bool, now time.Time) (changed bool) {
+	var top *stream
+	var tied, perSlot bool
+	for _, s := range u.merged {
+		s.winning = false
+		perSlot = perSlot || s.shown.perSlot
+		if top == nil || s.shown.priority > top.shown.priority {
+			top, tied = s, false
+		} else if s.shown.priority == top.shown.priority {
 			tied = true
 		}
 	}
-	changed, t.perSlot = t.perSlot != perSlot, perSlot
-	if t.state.Live != live {
-		changed, *t.state = true, State{Live: live, Since: now}
+	live := top != nil
+	changed = u.perSlot != perSlot || u.state.Live != live
+	u.perSlot = perSlot
+	if u.state.Live != live {
+		u.state = State{Live: live, Since: now}
 	}
 	switch {
 	case !live:
-	case !perSlot && !tied && (shown == 1 || !top.partial()):
-		*t.levels, top.winning = top.levels, true
+	case !perSlot && !tied && (len(u.merged) == 1 || !top.partial()):
+		u.levels = top.shown.levels
+		top.winning = true
 	default:
-		t.mergeSlots(ltp)
+		u.mergeSlots(ltp)
 	}
 	return changed
 }
 
 // partial reports that the sender drives only the slots that it has written.
-func (p *part) partial() bool { return p.stream.sender.id.Protocol >= DDP }
+func (s *stream) partial() bool {
+	return s.sender.id.Protocol == DDP || s.sender.id.Protocol == Sequence
+}
 
 const notDriven = -1
 
-// rank is the part's priority for one slot. Among per-address priorities 0
+// rank is the stream's priority for one slot. Among per-address priorities 0
 // means not driven, so there a packet priority of 0 counts as 1.
-func (p *part) rank(slot int) int {
+func (s *stream) rank(slot int) int {
 	switch {
-	case !p.shown, p.perSlot && p.priorities[slot] == 0, p.partial() && !p.written.Has(slot):
+	case s.shown.perSlot && s.shownPriorities[slot] == 0, s.partial() && !s.shown.written.Has(slot):
 		return notDriven
-	case p.perSlot:
-		return int(min(p.priorities[slot], maxPriority))
-	case p.tap.perSlot:
-		return int(max(p.priority, 1))
+	case s.shown.perSlot:
+		return int(min(s.shownPriorities[slot], maxPriority))
+	case s.universe.perSlot:
+		return int(max(s.shown.priority, 1))
 	}
-	return int(p.priority)
+	return int(s.shown.priority)
 }
 
-func (t *tap) mergeSlots(ltp bool) {
-	for slot := range t.levels {
+func (u *universe) mergeSlots(ltp bool) {
+	for slot := range u.levels {
 		best := notDriven
-		for _, p := range t.parts {
-			best = max(best, p.rank(slot))
+		for _, s := range u.merged {
+			best = max(best, s.rank(slot))
 		}
 		var level byte
 		var latest uint64
-		for _, p := range t.parts {
-			if best == notDriven || p.rank(slot) != best {
+		for _, s := range u.merged {
+			if best == notDriven || s.rank(slot) != best {
 				continue
 			}
-			p.winning = p.winning || t.needs.Has(slot)
+			s.winning = s.winning || u.needs.Has(slot)
 			var changed uint64
-			if ltp && p.changedIn != nil {
-				changed = p.changedIn[slot]
+			if ltp && s.changedIn != nil {
+				changed = s.changedIn[slot]
 			}
-			if changed > latest || changed == latest && p.levels[slot] > level {
-				level, latest = p.levels[slot], changed
+			if changed > latest || changed == latest && s.shown.levels[slot] > level {
+				level, latest = s.shown.levels[slot], changed
 			}
 		}
-		t.levels[slot] = level
+		u.levels[slot] = level
 	}
 }

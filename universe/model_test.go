@@ -99,9 +99,9 @@ func TestTheMergeAgreesWithAPlainModel(t *testing.T) {
 			if !known {
 				sender = &modelSender{protocol: protocol, heardAt: s.now}
 			}
-			sequence := (sender.lastSequence + rapid.SampledFrom([]int{1, 1, 1, 5, 0, 250, 200}).Draw(t, "sequence step")) % 256
+			sequence := (sender.lastSequence + rapid.SampledFrom([]int{1, 1, 1, 5, 255, 250, 200}).Draw(t, "sequence step")) % 256
 			behind := (sender.lastSequence - sequence + 256) % 256
-			late := known && behind < 20 && (protocol == universe.SACN || protocol == universe.ArtNet && sequence != 0 && sender.lastSequence != 0)
+			late := known && behind < 20 && protocol == universe.SACN
 			from, offset, kind := testkit.SACN{Priority: fixed[protocol]}, 0, "levels"
 			values := rapid.SliceOfN(rapid.SampledFrom([]byte{0, 1, 100, 200}), 1, width).Draw(t, "values")
 
@@ -137,9 +137,9 @@ func TestTheMergeAgreesWithAPlainModel(t *testing.T) {
 				}
 			}
 
-			// Steps of 101 ms keep every check more than a frame gap away from a timeout.
+			// Steps of 131 ms keep every check more than a frame gap away from a timeout.
 			for range rapid.SampledFrom([]int{1, 1, 1, 1, 3, 9}).Draw(t, "pause") {
-				s.wait(101 * ms)
+				s.wait(131 * ms)
 				if m.doubtful(s.now) {
 					return
 				}

@@ -2,6 +2,7 @@ package universe
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"time"
 )
@@ -31,107 +32,132 @@ type Frame struct {
 
 // An Output is a set of universes that change together.
 type Output struct {
-	spans  []Span
-	taps   []*tap
-	frame  Frame
-	fresh  int // frames since the last Take
-	notify func()
+	spans   []Span
+	views   []*view
+	holds   bool
+	frame   Frame
+	changed bool // by the frame being applied
+	fresh   int  // frames since the last Take
+	notify  func()
+	visit   uint64
 }
 
-// A tap is one universe as one output sees it.
-type tap struct {
+// A view is one universe as one output sees it.
+type view struct {
 	output   *Output
 	universe *universe
 	needs    SlotSet
-	parts    []*part
-	perSlot  bool         // one of them has per-address priorities
+	held     SlotSet      // slots that nobody has sent since the universe was last lost
 	levels   *[Slots]byte // in the output's frame
 	state    *State
 }
 
-// AddOutput starts gathering frames for spans. notify, if not nil, is called
-// from within the Receiver's methods whenever a frame is ready.
+// AddOutput starts gathering frames for spans. notify, if not nil, is called from within the Receiver's
+// methods whenever a frame is ready. A sender's frame becomes ready on all its outputs within one call.
 //
 // A universe that another output uses starts as that one sees it. So to
 // change an output without a blink, add the new one before removing the old.
 func (r *Receiver) AddOutput(spans []Span, notify func()) *Output {
-	needs := map[int]*SlotSet{}
-	var numbers []int
+	needs := map[int]SlotSet{}
 	for _, span := range spans {
 		if span.Slot < 0 || span.Length < 1 || span.Slot+span.Length > Slots {
 			panic("universe: a Span must be 1 to 512 slots within one universe")
 		}
-		if needs[span.Universe] == nil {
-			needs[span.Universe], numbers = new(SlotSet), append(numbers, span.Universe)
-		}
 		slots := slotRange(span.Slot, span.Length)
-		needs[span.Universe].add(&slots)
+		others := needs[span.Universe]
+		slots.add(&others)
+		needs[span.Universe] = slots
 	}
-	slices.Sort(numbers)
 
 	o := &Output{spans: slices.Clone(spans), notify: notify}
-	o.frame = Frame{Levels: make([]byte, len(numbers)*Slots), States: make([]State, len(numbers))}
-	for i, number := range numbers {
+	o.frame = Frame{Levels: make([]byte, len(needs)*Slots), States: make([]State, len(needs))}
+	for i, number := range slices.Sorted(maps.Keys(needs)) {
 		u := r.universes[number]
 		if u == nil {
 			u = &universe{number: number}
-			r.universes[number], r.sorted = u, append(r.sorted, u)
+			r.universes[number] = u
+			r.sorted = append(r.sorted, u)
 		}
-		t := &tap{output: o, universe: u, needs: *needs[number], levels: (*[Slots]byte)(o.frame.Levels[i*Slots:]), state: &o.frame.States[i]}
-		if len(u.taps) > 0 {
-			// Each output is up to date only on its own slots.
-			r.inherit(t, slices.MaxFunc(u.taps, func(a, b *tap) int { return a.needs.shared(&t.needs) - b.needs.shared(&t.needs) }))
+		v := &view{output: o, universe: u, needs: needs[number]}
+		v.levels = (*[Slots]byte)(o.frame.Levels[i*Slots:])
+		v.state = &o.frame.States[i]
+		if len(u.views) > 0 {
+			// Each output holds only its own slots.
+			like := slices.MaxFunc(u.views, func(a, b *view) int { return a.needs.shared(&v.needs) - b.needs.shared(&v.needs) })
+			*v.levels, *v.state, v.held = *like.levels, *like.state, like.held
 		}
-		o.taps, u.taps = append(o.taps, t), append(u.taps, t)
+		o.views = append(o.views, v)
+		u.views = append(u.views, v)
 	}
 	r.outputs = append(r.outputs, o)
 	r.index()
 	return o
 }
 
-func (r *Receiver) inherit(t, from *tap) {
-	*t.levels, *t.state = *from.levels, *from.state
-	for _, old := range from.parts {
-		if old.stream.ended {
-			continue
-		}
-		p := attach(old.stream, t)
-		p.look, p.shown, p.winning = old.look, old.shown, old.winning
-		p.feed.syncState, p.feed.pace = old.feed.syncState, old.feed.pace
-		if old.changedIn != nil {
-			p.changedIn = new(*old.changedIn)
-		}
-		if old.dirty {
-			p.arrive(&old.came)
-			r.wait(p.feed, old.feed.lastAt)
+// HoldOnLoss says whether the caller goes on showing a lost universe's last levels. If it does, a sender
+// that returns starts from them, and changes only the slots that it sends. Otherwise it starts from black.
+func (o *Output) HoldOnLoss(holds bool) { o.holds = holds }
+
+// update brings the view in line with its universe.
+func (v *view) update() {
+	u := v.universe
+	returns := u.state.Live && !v.state.Live
+	*v.state = u.state
+	if !u.state.Live {
+		return
+	}
+	if returns {
+		v.held = SlotSet{}
+		if v.output.holds {
+			v.held = v.needs
 		}
 	}
-	t.merge(r.rules.LTP, t.universe.lastPacket)
+	if v.held == (SlotSet{}) {
+		*v.levels = u.levels
+		return
+	}
+	for _, s := range u.merged {
+		v.held.remove(&s.shown.written)
+	}
+	for slot, level := range &u.levels {
+		if !v.held.Has(slot) {
+			v.levels[slot] = level
+		}
+	}
 }
 
 // RemoveOutput stops gathering frames for o, and forgets the universes that only it used.
 func (r *Receiver) RemoveOutput(o *Output) {
-	for _, t := range o.taps {
-		for _, p := range t.parts {
-			p.feed.pending = false
-			p.stream.parts = without(p.stream.parts, p)
-			p.stream.sender.feeds = without(p.stream.sender.feeds, p.feed)
+	for _, v := range o.views {
+		u := v.universe
+		u.views = without(u.views, v)
+		if len(u.views) > 0 {
+			continue
 		}
-		u := t.universe
-		if u.taps = without(u.taps, t); len(u.taps) == 0 {
-			for len(u.streams) > 0 {
-				r.forget(u.streams[0])
-			}
-			delete(r.universes, u.number)
+		for _, s := range slices.Clone(u.streams) {
+			r.forget(s)
+			r.detach(s)
 		}
+		delete(r.universes, u.number)
 	}
-	o.taps, r.outputs = nil, without(r.outputs, o)
+	o.views = nil
+	r.outputs = without(r.outputs, o)
 	r.index()
 }
 
+// index works out again all that depends on the outputs.
 func (r *Receiver) index() {
-	r.sorted = slices.DeleteFunc(r.sorted, func(u *universe) bool { return len(u.taps) == 0 })
+	r.sorted = slices.DeleteFunc(r.sorted, func(u *universe) bool { return len(u.views) == 0 })
 	slices.SortFunc(r.sorted, func(a, b *universe) int { return cmp.Compare(a.number, b.number) })
+	for _, u := range r.sorted {
+		u.needs = SlotSet{}
+		for _, v := range u.views {
+			u.needs.add(&v.needs)
+		}
+		for _, s := range u.streams {
+			s.framer.awaited = 0
+		}
+	}
 
 	r.ddpSpans = r.ddpSpans[:0]
 	for _, o := range r.outputs {
@@ -143,12 +169,19 @@ func (r *Receiver) index() {
 	r.ddpSpans = slices.Compact(r.ddpSpans)
 }
 
-func (o *Output) publish(now time.Time) {
-	o.frame.ReadyAt = now
-	o.fresh++
-	if o.notify != nil {
-		o.notify()
+// publish makes the frame that has been applied ready, on every output that it changed.
+func (r *Receiver) publish(now time.Time) {
+	for _, o := range r.changed {
+		o.changed = false
+		o.frame.ReadyAt = now
+		o.fresh++
 	}
+	for _, o := range r.changed {
+		if o.notify != nil {
+			o.notify()
+		}
+	}
+	r.changed = r.changed[:0]
 }
 
 // Take copies the newest ready frame into f, reusing its slices, and reports
@@ -156,8 +189,11 @@ func (o *Output) publish(now time.Time) {
 func (o *Output) Take(f *Frame) bool {
 	fresh := o.fresh > 0
 	if fresh || len(f.Levels) == 0 {
-		f.Levels, f.States = append(f.Levels[:0], o.frame.Levels...), append(f.States[:0], o.frame.States...)
-		f.ReadyAt, f.Skipped, o.fresh = o.frame.ReadyAt, max(o.fresh-1, 0), 0
+		f.Levels = append(f.Levels[:0], o.frame.Levels...)
+		f.States = append(f.States[:0], o.frame.States...)
+		f.ReadyAt = o.frame.ReadyAt
+		f.Skipped = max(o.fresh-1, 0)
+		o.fresh = 0
 	}
 	return fresh
 }

@@ -3,76 +3,98 @@ package universe
 import "time"
 
 const (
-	pacedAfter  = 250 * time.Millisecond // of even cycles
-	mostCredit  = time.Second            // so that a few lost packets do not undo it
-	slowestPace = 100 * time.Millisecond // a longer cycle is not taken for a frame
+	usualPeriod = 25 * time.Millisecond // until the sender's own is known
+	bunchGap    = 3 * time.Millisecond  // frames closer than this came in one bunch
+	periodOver  = 2 * time.Second       // how far back the period is measured
 )
 
-// pace spots a sender that spreads its packets evenly. No gap shows where its
-// frames begin, so if we joined in mid-frame, every frame would have all of its
-// universes and yet be half of one and half of the next. Such a sender is aligned on its
-// lowest universe, and a hiccup in its pace is not taken for the end of a frame.
+// timing is when a delayed frame came, and when it was probably sent.
+type timing struct {
+	steps    int // of its sender's frames since the one before; 0 if it is no new frame
+	arrived  time.Time
+	sent     time.Time
+	earliest time.Time // had it been sent before this, it would have come in the bunch before
+}
+
+// A pace turns frames that arrive in bunches back into their sender's even ones.
+//
+// The last frame of a bunch was held up least, so the period is measured between those, and the others are
+// counted back from them. A pause that the sender made has no bunch after it, and so is kept.
 type pace struct {
-	position int64 // of the last packet: its universe or DDP offset
-	packetAt time.Time
+	lastAt   time.Time // of the newest frame
+	bunchEnd time.Time // of the bunch before it
+	inBunch  int       // steps since then
 
-	current, previous cycle
-	repeating         bool          // the last two cycles had the same packets
-	credit            time.Duration // even cycles add to it, and others take from it
+	elapsed time.Duration // over which
+	steps   float64       // this many frames came
+
+	leftAt time.Time // when the last frame was due
 }
 
-// A cycle is a run of rising positions.
-type cycle struct {
-	lowest       int64
-	began        time.Time
-	packets      int
-	longestPause time.Duration
-	pauseAfter   int // how many of its packets came before that pause
-}
-
-// observe notes a packet, and reports whether it starts a new cycle.
-func (p *pace) observe(position int64, now time.Time, gap time.Duration) (wrapped bool) {
-	c := &p.current
-	if pause := now.Sub(p.packetAt); pause > c.longestPause {
-		c.longestPause, c.pauseAfter = pause, c.packets
+func (p *pace) period() time.Duration {
+	if p.steps == 0 {
+		return usualPeriod
 	}
-	if wrapped = c.packets == 0 || position <= p.position; wrapped {
-		p.judge(now.Sub(c.began), gap)
-		p.previous, p.current = p.current, cycle{lowest: position, began: now}
-	}
-	p.position, p.packetAt = position, now
-	c.packets++
-	return wrapped
+	return time.Duration(float64(p.elapsed) / p.steps)
 }
 
-// judge weighs the cycle that has just ended.
-func (p *pace) judge(period, gap time.Duration) {
-	c, before := &p.current, &p.previous
-	p.repeating = c.packets > 1 && c.packets == before.packets && c.lowest == before.lowest
-	switch {
-	case period > max(slowestPace, gap):
-		p.credit = 0
-	case !p.repeating:
-		p.credit = max(p.credit-2*period, 0)
-	case c.longestPause >= max(gap, period*3/2/time.Duration(c.packets)) && c.pauseAfter == before.pauseAfter:
-		// A gap between frames stands out, and at the same place each time. Jitter wanders.
-		p.credit = max(p.credit-period, 0)
+// arrive times the last of frames, which has just come, and goes back over those before it.
+func (p *pace) arrive(frames []delayedFrame, now time.Time) {
+	newest := &frames[len(frames)-1]
+	newest.arrived, newest.sent, newest.earliest = now, now, now
+	if newest.steps == 0 {
+		return
+	}
+	if now.Sub(p.lastAt) >= bunchGap || p.inBunch > 100 {
+		p.endBunch()
+	}
+	p.lastAt = now
+	p.inBunch += newest.steps
+	period := p.period()
+	if period > slowestFrame {
+		return
+	}
+	newest.earliest = p.bunchEnd.Add(-period / 2)
+	for i := len(frames) - 1; i > 0; i-- {
+		// A little under the period, so that an error in it does not add up.
+		latest := frames[i].sent.Add(-time.Duration(frames[i].steps) * period * 15 / 16)
+		before := &frames[i-1]
+		latest = later(latest, before.earliest)
+		if !latest.Before(before.sent) {
+			break
+		}
+		before.sent = latest
+	}
+}
+
+func (p *pace) endBunch() {
+	if !p.bunchEnd.IsZero() {
+		// A pause of the sender's must not count for much.
+		p.elapsed += min(p.lastAt.Sub(p.bunchEnd), 3*time.Duration(p.inBunch)*max(p.period(), usualPeriod))
+		p.steps += float64(p.inBunch)
+	}
+	if p.elapsed > periodOver {
+		p.steps *= float64(periodOver) / float64(p.elapsed)
+		p.elapsed = periodOver
+	}
+	p.bunchEnd, p.inBunch = p.lastAt, 0
+}
+
+// due returns when to show the next frame: a period after the last, and drawn gently towards its own time.
+func (p *pace) due(t timing, delay time.Duration) time.Time {
+	own := t.sent.Add(delay)
+	period := p.period()
+	onBeat := p.leftAt.Add(time.Duration(t.steps) * period)
+	var due time.Time
+	switch off := own.Sub(onBeat); {
+	case period > slowestFrame, off > period*15/16:
+		due = own
+	case t.steps == 0:
+		due = onBeat
+	case off < -period:
+		due = onBeat.Add(-period / 2)
 	default:
-		p.credit = min(p.credit+period, mostCredit)
+		due = onBeat.Add(min(max(off/8, -period/16), period/16))
 	}
-}
-
-func (p *pace) paced() bool { return p.credit >= pacedAfter }
-
-// cycleDone reports that a paced sender has sent all that it usually does, which may be only some of an output's universes.
-func (p *pace) cycleDone() bool {
-	return p.paced() && p.repeating && p.current.packets == p.previous.packets
-}
-
-// gap returns the pause that ends this sender's frame.
-func (p *pace) gap(usual time.Duration) time.Duration {
-	if p.paced() {
-		return max(usual, slowestPace)
-	}
-	return usual
+	return later(t.arrived, earlier(due, t.arrived.Add(delay+min(delay, longestPause))))
 }

@@ -1,6 +1,7 @@
 package universe
 
 import (
+	"bytes"
 	"cmp"
 	"net/netip"
 	"slices"
@@ -20,47 +21,66 @@ const (
 func (r *Receiver) SACN(p *sacn.Packet, from netip.Addr, now time.Time) Verdict {
 	id := Sender{Protocol: SACN, Addr: from, CID: p.CID}
 	if p.Sync {
-		return r.sync(id, p.SyncAddress, p.Sequence, now)
+		return r.sacnSync(id, p.SyncAddress, p.Sequence, now)
 	}
 	u := r.universes[int(p.Universe)]
-	switch {
-	case u == nil:
+	if u == nil {
 		return Unmapped
+	}
+	s := u.find(id)
+	switch {
 	case p.Preview:
 		return Preview
 	case p.Terminated: // before the sequence check, so that it is never missed
 		u.count(now)
-		if s := u.find(id); s != nil {
+		if s != nil {
+			s.terminated = true
 			r.end(now, s)
 		}
 		return Accepted
 	case p.StartCode != startCodeLevels && p.StartCode != startCodePriorities:
+		if s != nil {
+			s.spendNumber(p.Sequence)
+		}
 		return StartCode
 	}
-	s, verdict := r.admit(u, id, p.Priority, p.Sequence, now)
+	syncAddress := cmp.Or(p.SyncAddress, r.rules.SyncUniverse)
 	if s == nil {
-		return verdict
+		s = r.begin(u, id, p.Priority, syncAddress, now)
 	}
+	if s == nil {
+		return TooManySenders
+	}
+	differs := p.Sequence == s.sequence.last && p.StartCode == startCodeLevels && !bytes.HasPrefix(s.arriving.levels[:], p.Slots)
+	if !s.sequence.accept(p.Sequence, differs, now) {
+		return OutOfSequence
+	}
+	s.count(p.Priority, now)
 	s.sender.nameSize = copy(s.sender.name[:], p.Name)
-	s.syncAddress = cmp.Or(p.SyncAddress, r.rules.SyncUniverse)
 	if p.StartCode == startCodePriorities {
+		s.spendNumber(p.Sequence)
 		r.setPriorities(s, p.Slots, now)
 		return Accepted
 	}
-	for _, part := range s.parts {
-		part.feed.nameSync(s.syncAddress, p.ForceSync)
+	if syncAddress != s.syncAddress {
+		s.syncAddress = syncAddress
+		s.came = SlotSet{} // what was held for the old address is dropped
+		r.place(s, now)
 	}
-	r.deliverUniverse(s, p.Slots, now)
+	sync := &s.framer.sync
+	sync.force = p.ForceSync
+	sync.frozen = sync.frozen && !p.ForceSync
+	r.deliverUniverse(s, p.Sequence, p.Slots, now)
 	return Accepted
 }
 
-// ArtNet takes an ArtDmx or ArtSync packet.
+// ArtNet takes an ArtDmx or ArtSync packet. None is dropped for its number, since real senders repeat and jump.
 func (r *Receiver) ArtNet(p *artnet.Packet, from netip.Addr, now time.Time) Verdict {
-	id := Sender{Protocol: ArtNet, Addr: from}
 	switch p.Op {
 	case artnet.OpDmx:
 	case artnet.OpSync:
-		return r.sync(id, 0, 0, now)
+		r.syncHost(host{ArtNet, from}, now)
+		return Accepted
 	case artnet.OpNzs:
 		return StartCode
 	default:
@@ -70,11 +90,21 @@ func (r *Receiver) ArtNet(p *artnet.Packet, from netip.Addr, now time.Time) Verd
 	if u == nil {
 		return Unmapped
 	}
-	s, verdict := r.admit(u, id, r.rules.ArtNetPriority, p.Sequence, now)
-	if s != nil {
-		r.deliverUniverse(s, p.Slots, now)
+	s := r.admit(u, Sender{Protocol: ArtNet, Addr: from, Physical: p.Physical}, r.rules.ArtNetPriority, now)
+	if s == nil {
+		return TooManySenders
 	}
-	return verdict
+	r.deliverUniverse(s, p.Sequence, p.Slots, now)
+	return Accepted
+}
+
+func (r *Receiver) deliverUniverse(s *stream, number uint8, levels []byte, now time.Time) {
+	levels = levels[:min(len(levels), Slots)]
+	if len(levels) > Slots-2 && slices.Max(levels[Slots-2:]) > 0 {
+		s.tailAt = now
+	}
+	r.writes = append(r.writes[:0], write{s, 0, levels, allSlots})
+	r.deliver(arrival{protocol: s.sender.id.Protocol, address: int64(s.universe.number), number: number}, now)
 }
 
 // DDP takes a block of pixels, a push, or both. The block lands on the slots of every Span that it covers.
@@ -82,14 +112,32 @@ func (r *Receiver) DDP(p *ddp.Packet, from netip.Addr, now time.Time) Verdict {
 	if !p.IsPixels() {
 		return Unsupported
 	}
-	id, verdict := Sender{Protocol: DDP, Addr: from}, Accepted
+	verdict, push := Accepted, p.Push
 	if len(p.Data) > 0 {
-		verdict = r.ddpBlock(id, int64(p.Offset), p.Data, now)
+		verdict, push = r.ddpBlock(p, Sender{Protocol: DDP, Addr: from}, now)
 	}
-	if p.Push {
-		r.sync(id, 0, 0, now)
+	if push {
+		r.syncHost(host{DDP, from}, now)
 	}
 	return verdict
+}
+
+// ddpBlock also reports whether the block ends a frame with its push.
+func (r *Receiver) ddpBlock(p *ddp.Packet, id Sender, now time.Time) (verdict Verdict, push bool) {
+	offset := int64(p.Offset)
+	r.startWrites()
+	verdict = r.addWrites(id, r.rules.DDPPriority, offset, p.Data, now)
+	from := r.senders[id]
+	if from == nil {
+		return verdict, false
+	}
+	from.lastBlock = now
+	push = from.streams[0].framer.sync.weighPush(offset, offset+int64(len(p.Data)), p.Push, r.rules.FrameGap, now)
+	if len(r.writes) == 0 {
+		return verdict, push
+	}
+	r.deliver(arrival{protocol: DDP, address: offset, number: p.Sequence}, now)
+	return Accepted, push
 }
 
 // A Block is a run of channels.
@@ -101,33 +149,32 @@ type Block struct {
 // Play shows blocks at once, as one whole frame from a sender of the protocol Sequence.
 // That sender is never delayed and never times out: end it with Forget.
 func (r *Receiver) Play(name string, priority uint8, blocks []Block, now time.Time) {
-	id := Sender{Protocol: Sequence}
-	r.writes = r.writes[:0]
+	r.startWrites()
 	for _, block := range blocks {
-		r.addWrites(id, priority, int64(block.Offset), block.Data, now)
+		r.addWrites(Sender{Protocol: Sequence}, priority, int64(block.Offset), block.Data, now)
 	}
-	player := r.senders[id]
-	if player == nil {
+	if len(r.writes) == 0 {
 		return
 	}
-	player.nameSize = copy(player.name[:], name)
-	for i := range r.writes {
-		w := &r.writes[i]
-		copy(w.stream.levels[w.slot:], w.levels)
-		w.stream.written.add(&w.covers)
-		w.stream.hasLevels, w.stream.seenAt = true, now
-		for _, p := range w.stream.parts {
-			p.dirty, p.feed.pending = true, true
-		}
-	}
-	for _, f := range player.feeds {
-		r.show(f, now)
-	}
+	s := r.writes[0].stream
+	s.sender.nameSize = copy(s.sender.name[:], name)
+	s.framer.habit.losses.addFrame(now)
+	r.gather(s.framer)
+	r.show(s.framer, now)
 }
 
+func (r *Receiver) startWrites() {
+	r.writes = r.writes[:0]
+	r.packets++
+}
+
+// addWrites adds a write for each Span that data covers. If there is none, it says why.
 func (r *Receiver) addWrites(id Sender, priority uint8, offset int64, data []byte, now time.Time) Verdict {
-	verdict, end := Unmapped, offset+int64(len(data))
-	first, _ := slices.BinarySearchFunc(r.ddpSpans, offset-Slots, func(s Span, at int64) int { return cmp.Compare(int64(s.DDPOffset), at) })
+	verdict := Unmapped
+	end := offset + int64(len(data))
+	first, _ := slices.BinarySearchFunc(r.ddpSpans, offset-Slots, func(s Span, at int64) int {
+		return cmp.Compare(int64(s.DDPOffset), at)
+	})
 	for _, span := range r.ddpSpans[first:] {
 		start := int64(span.DDPOffset)
 		if start >= end {
@@ -137,52 +184,19 @@ func (r *Receiver) addWrites(id Sender, priority uint8, offset int64, data []byt
 		if from >= to {
 			continue
 		}
+		// A packet counts once for each universe, however many spans it has there.
 		u := r.universes[span.Universe]
-		// A block counts once for each universe, however many spans it has there.
-		var s *stream
-		if i := slices.IndexFunc(r.writes, func(w write) bool { return w.stream.universe == u }); i >= 0 {
-			s = r.writes[i].stream
-		} else if s, verdict = r.admit(u, id, priority, 0, now); s == nil {
+		s := u.find(id)
+		if s == nil || s.packet != r.packets {
+			s = r.admit(u, id, priority, now)
+		}
+		if s == nil {
+			verdict = TooManySenders
 			continue
 		}
+		s.packet = r.packets
 		slot := span.Slot + int(from-start)
 		r.writes = append(r.writes, write{s, slot, data[from-offset : to-offset], slotRange(slot, int(to-from))})
-	}
-	return verdict
-}
-
-func (r *Receiver) ddpBlock(id Sender, offset int64, data []byte, now time.Time) Verdict {
-	r.writes = r.writes[:0]
-	verdict := r.addWrites(id, r.rules.DDPPriority, offset, data, now)
-	if sender := r.senders[id]; sender != nil {
-		sender.lastBlock = now
-	}
-	if len(r.writes) == 0 {
-		return verdict
-	}
-	r.deliver(offset, now)
-	return Accepted
-}
-
-// sync shows the frames that a sender has waiting for this address, and holds its next ones for the next sync.
-func (r *Receiver) sync(id Sender, address uint16, sequence uint8, now time.Time) Verdict {
-	sender, verdict := r.senders[id], Accepted
-	if sender == nil {
-		return verdict
-	}
-	for _, f := range sender.feeds {
-		if f.syncAddress != address {
-			continue
-		}
-		// After a break any new number will do, since the sender may have restarted.
-		late := f.syncing && !inSequence(f.syncSequence, sequence) || !f.syncedAt.IsZero() && sequence == f.syncSequence
-		if id.Protocol == SACN && late {
-			verdict = OutOfSequence
-			continue
-		}
-		f.syncing, f.frozen, f.syncedAt, f.syncSequence = true, false, now, sequence
-		r.agendas[id.Protocol].checkAt(now.Add(syncTimeout(id.Protocol)))
-		r.show(f, now)
 	}
 	return verdict
 }

@@ -1,18 +1,22 @@
 // Package universe decides which sender's levels reach the pixels, and when.
 //
-// A Receiver takes sACN, Art-Net and DDP packets. It follows each sender's
-// stream to each universe, and for each Output holds a sender's data back until
-// it makes a whole frame, which it then merges with the other senders' by priority.
+// A Receiver takes sACN, Art-Net and DDP packets. It holds each sender's levels back until they make a
+// whole frame, which it merges with the other senders' by priority, and gives to all its Outputs at once.
 //
 //	           universe 1   universe 2
-//	sender A   stream       stream       packets as they arrive
+//	sender A   stream       stream       its packets to one universe, as they arrive
+//	             └──framer────┘          gathers its next frame; its habit says where frames end
+//	              delay line             only with Rules.Delay
+//	             ┌─────┴──────┐
+//	           universe     universe     the merge of every sender's last frame
 //	             │            │
-//	  feed     part         part         A's next frame for one output, and its last ready one
-//	             │            │
-//	Output     tap          tap          the merge of every sender's part
+//	Output     view         view         the slots of a universe that one output uses
 //
-// It does no I/O and reads no clock: callers pass the time in. It allocates
-// only when a sender or an output comes, and is not safe for concurrent use.
+// A piece is one packet of each frame: a universe, or a DDP block. A round is a run of packets in which
+// no piece comes twice, and a member is a piece that comes in every round.
+//
+// It does no I/O and reads no clock: callers pass the time in. It allocates only when a sender or
+// an output comes and while a delay fills, and is not safe for concurrent use.
 package universe
 
 import (
@@ -49,7 +53,7 @@ type Sender struct {
 // Rules are the choices that the protocols leave to a receiver. Start from DefaultRules.
 type Rules struct {
 	LTP      bool          // between equal priorities the last to change a slot wins, not the highest
-	FrameGap time.Duration // the pause that ends a frame whose universes have not all come
+	FrameGap time.Duration // the pause that ends a frame, unless more of it is known to be coming
 	Delay    time.Duration // frames are shown this much later, at their sender's own even pace
 
 	SyncUniverse uint16 // stands in for the sync address of sACN data that names none
@@ -79,8 +83,8 @@ const (
 	Preview                // not meant for live output
 	StartCode              // neither levels nor priorities
 	Unsupported            // a kind of packet that carries no levels
-	OutOfSequence          // late or repeated
-	StuckSequence          // out of sequence, and its sender's number never moves
+	OutOfSequence          // a late or repeated sACN packet
+	StuckSequence          // never given: a sender whose number does not move is shown
 	TooManySenders         // its universe already follows eight senders, none of lower priority
 )
 
@@ -90,31 +94,45 @@ type Receiver struct {
 	universes map[int]*universe
 	sorted    []*universe // by number
 	senders   map[Sender]*sender
+	framers   map[host][]*framer
 	outputs   []*Output
 	ddpSpans  []Span // of all outputs, by DDP offset
 	agendas   [protocols]agenda
+	totals    [protocols]frameCounts
 
-	frames uint64 // counts ready frames, which orders changes for LTP
+	frames  uint64 // counts ready frames
+	changes uint64 // orders changes for LTP
+	packets uint64 // counts blocks
+	visit   uint64 // marks what a search has been to
+
+	delayCost    int // of all delayed updates
+	spareUpdates *update
 
 	// Scratch space for the packet in hand.
 	writes  []write
-	touched []*feed
+	changed []*Output
 }
 
 // NewReceiver returns a Receiver with no outputs.
 func NewReceiver(rules Rules) *Receiver {
-	return &Receiver{rules: rules, universes: map[int]*universe{}, senders: map[Sender]*sender{}}
+	return &Receiver{
+		rules:     rules,
+		universes: map[int]*universe{},
+		senders:   map[Sender]*sender{},
+		framers:   map[host][]*framer{},
+	}
 }
 
 // SetRules changes the rules, and keeps the senders and their levels. Call Advance soon after.
 func (r *Receiver) SetRules(rules Rules) {
+	if rules.Delay < r.rules.Delay {
+		r.spareUpdates = nil
+	}
 	r.rules = rules
 	for i := range r.agendas {
 		r.agendas[i].stale = true
 	}
 	r.eachStream(SACN, func(s *stream) {
-		for _, p := range s.parts {
-			p.feed.frozen = p.feed.frozen && rules.StrictSync
-		}
+		s.framer.sync.frozen = s.framer.sync.frozen && rules.StrictSync
 	})
 }

@@ -17,6 +17,13 @@ func slotRange(first, length int) (s SlotSet) {
 	return s
 }
 
+func slotsAboveZero(levels *[Slots]byte) (s SlotSet) {
+	for slot, level := range levels {
+		s[slot/64] |= uint64(min(level, 1)) << (slot % 64)
+	}
+	return s
+}
+
 // Has reports whether the set holds a slot, counted from 0.
 func (s SlotSet) Has(slot int) bool { return uint(slot) < Slots && s[slot/64]>>(slot%64)&1 != 0 }
 
@@ -26,11 +33,20 @@ func (s *SlotSet) add(other *SlotSet) {
 	}
 }
 
-// addBoth adds the slots that are in both a and b.
-func (s *SlotSet) addBoth(a, b *SlotSet) {
+func (s *SlotSet) remove(other *SlotSet) {
 	for i := range s {
-		s[i] |= a[i] & b[i]
+		s[i] &^= other[i]
 	}
+}
+
+// holds reports that s has every slot of other.
+func (s *SlotSet) holds(other *SlotSet) bool {
+	for i := range s {
+		if other[i]&^s[i] != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // shared counts the slots that are in both sets.

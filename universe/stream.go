@@ -8,54 +8,83 @@ import (
 const (
 	maxSenders  = 8 // to one universe
 	maxPriority = 200
-	stuckAfter  = 4 // repeats of one sequence number; fewer may be copies heard on several interfaces
+
+	// prioritiesWait is how long a new sACN sender has to say which slots it claims. ETC's take about 11 ms.
+	prioritiesWait = 50 * time.Millisecond
 )
 
 type universe struct {
 	number     int
-	streams    []*stream
-	taps       []*tap // one for each output that uses it
+	streams    []*stream // that are arriving
+	views      []*view   // one for each output that uses it
+	needs      SlotSet   // of all those
 	packets    uint64
 	lastPacket time.Time
+	former     Departure
+	visit      uint64
+
+	merged  []*stream // that are shown, which lags behind streams by a frame and any delay
+	perSlot bool      // one of them has per-address priorities
+	levels  [Slots]byte
+	state   State
 }
 
 type sender struct {
 	id        Sender
 	name      [64]byte
 	nameSize  int
-	streams   int
-	feeds     []*feed   // one for each output that it reaches
+	streams   []*stream
+	alone     bool      // it shares no framer with the other senders of its host
 	lastBlock time.Time // DDP: any block keeps all of its streams alive
+	waitUntil time.Time // sACN: for per-address priorities
 }
 
-// A look is what one sender asks of one universe.
-type look struct {
+// values are what one sender asks of one universe.
+type values struct {
 	levels   [Slots]byte
 	written  SlotSet // the slots that it has ever sent
 	priority uint8
-
-	perSlot    bool        // priorities holds, in place of priority
-	priorities [Slots]byte // 0 leaves the slot to others
+	perSlot  bool // per-address priorities hold, in place of priority
 }
 
-// A stream is one sender's packets to one universe, as they arrive.
+// A stream is one sender's packets to one universe.
 type stream struct {
-	look
 	sender   *sender
 	universe *universe
-	parts    []*part // one for each of the universe's taps
+	framer   *framer
 	ended    bool
+	endedIn  uint64 // the same for streams that ended in one step
 
-	sequence    uint8
-	repeats     int
-	syncAddress uint16
+	// As the packets arrive.
+	arriving      values
+	priorities    [Slots]byte // per address: 0 leaves the slot to others
+	newPriorities bool
+	priority      uint8
+	sequence      sequenceCheck
+	syncAddress   uint16
+	lit           [Slots]byte // every level that it has sent, ORed
+	terminated    bool
+	hasLevels     bool
+	packet        uint64 // the Receiver's count at its last block
 
-	hasLevels    bool
 	since        time.Time
 	seenAt       time.Time // its last levels or, before the first, its last packet
 	prioritiesAt time.Time
 	tailAt       time.Time // when channel 511 or 512 was last above 0
 	rate         meter
+
+	// In the frame being gathered.
+	came     SlotSet
+	filled   bool
+	pending  bool
+	withheld bool // its last frame was not shown, as it awaited priorities
+
+	// In the last frame that was shown.
+	shown           values
+	shownPriorities [Slots]byte
+	shownIn         uint64         // 0 before the first
+	changedIn       *[Slots]uint64 // LTP: the frame in which each slot last changed
+	winning         bool
 }
 
 func (u *universe) count(now time.Time) {
@@ -72,40 +101,37 @@ func (u *universe) find(id Sender) *stream {
 	return nil
 }
 
-// inSequence is E1.31's rule: a number up to 19 behind is late, and one further behind is a restart.
-func inSequence(last, next uint8) bool {
-	ahead := int8(next - last)
-	return ahead > 0 || ahead <= -20
-}
-
-// admit returns the stream that a packet belongs to, or nil and the reason to drop the packet.
-func (r *Receiver) admit(u *universe, id Sender, priority, sequence uint8, now time.Time) (*stream, Verdict) {
+// admit counts a packet, and returns the stream that it belongs to, or nil if the universe has no room.
+func (r *Receiver) admit(u *universe, id Sender, priority uint8, now time.Time) *stream {
 	s := u.find(id)
 	if s == nil {
-		if !r.makeRoom(u, priority, now) {
-			return nil, TooManySenders
-		}
-		s = r.begin(u, id, now)
-	} else if verdict := s.check(sequence); verdict != Accepted {
-		return nil, verdict
+		s = r.begin(u, id, priority, 0, now)
 	}
-	s.sequence, s.repeats, s.priority = sequence, 0, priority
-	s.rate.count(now)
-	u.count(now)
-	return s, Accepted
+	if s != nil {
+		s.count(priority, now)
+	}
+	return s
 }
 
-func (s *stream) check(sequence uint8) Verdict {
-	unnumbered := s.sender.id.Protocol != SACN && (sequence == 0 || s.sequence == 0)
-	if unnumbered || inSequence(s.sequence, sequence) {
-		return Accepted
+func (s *stream) count(priority uint8, now time.Time) {
+	s.priority = priority
+	s.rate.count(now)
+	s.universe.count(now)
+}
+
+// lastHeard is what the stream's timeout counts from.
+func (s *stream) lastHeard() time.Time {
+	if s.sender.id.Protocol == DDP {
+		return s.sender.lastBlock
 	}
-	if sequence == s.sequence {
-		if s.repeats++; s.repeats >= stuckAfter {
-			return StuckSequence
-		}
+	return s.seenAt
+}
+
+// spendNumber notes an sACN packet without levels, so that its number is not taken for a lost frame's.
+func (s *stream) spendNumber(number uint8) {
+	if p := s.framer.habit.pieces[int64(s.universe.number)]; p != nil && number != p.number {
+		p.number++
 	}
-	return OutOfSequence
 }
 
 // makeRoom ends the weakest stream of a full universe, if the newcomer outranks it.
@@ -118,79 +144,131 @@ func (r *Receiver) makeRoom(u *universe, priority uint8, now time.Time) bool {
 		return false
 	}
 	r.end(now, weakest)
-	r.showEnded(u, weakest.sender.id, now) // at once, even if its sender is waiting for sync
+	r.show(weakest.framer, now) // at once, even if it is waiting for sync
 	return true
 }
 
-func (r *Receiver) begin(u *universe, id Sender, now time.Time) *stream {
-	r.showEnded(u, id, now)
+// begin returns a new stream, or nil if the universe has no room.
+func (r *Receiver) begin(u *universe, id Sender, priority uint8, syncAddress uint16, now time.Time) *stream {
+	if !r.makeRoom(u, priority, now) {
+		return nil
+	}
+	r.showEnded(u, host{id.Protocol, id.Addr}, now)
 	from := r.senders[id]
 	if from == nil {
 		from = &sender{id: id}
 		r.senders[id] = from
+	} else {
+		r.separate(from, now)
 	}
-	from.streams++
-	s := &stream{sender: from, universe: u, since: now, seenAt: now}
-	u.streams = append(u.streams, s)
-	for _, t := range u.taps {
-		attach(s, t)
-	}
+	agenda := &r.agendas[id.Protocol]
 	if id.Protocol != Sequence {
-		r.agendas[id.Protocol].checkAt(now.Add(r.timeout(id.Protocol)))
+		agenda.checkAt(now.Add(r.timeout(id.Protocol)))
 	}
+	displaces := func(other *stream) bool {
+		return other.hasLevels && (other.arriving.perSlot || other.priority <= priority)
+	}
+	if id.Protocol == SACN && !now.Before(from.waitUntil) && slices.ContainsFunc(u.streams, displaces) {
+		from.waitUntil = now.Add(prioritiesWait)
+		agenda.checkAt(from.waitUntil)
+	}
+	s := &stream{sender: from, universe: u, syncAddress: syncAddress, since: now, seenAt: now}
+	r.place(s, now)
+	from.streams = append(from.streams, s)
+	u.streams = append(u.streams, s)
 	return s
 }
 
-// end takes streams away, as one step. Like levels, that shows with their sender's next ready frame.
+// showEnded stops waiting for the rest of a frame in which one of h's senders left u.
+func (r *Receiver) showEnded(u *universe, h host, now time.Time) {
+	framers := r.framers[h]
+	for i := len(framers) - 1; i >= 0; i-- { // backwards, as showing a frame may retire its framer
+		f := framers[i]
+		if f.ended > 0 && slices.ContainsFunc(f.pending, func(s *stream) bool { return s.ended && s.universe == u }) {
+			r.show(f, now)
+		}
+	}
+}
+
+// awaitsPriorities reports that s is new, and might flash over another sender in slots that it does not claim.
+func (s *stream) awaitsPriorities(now time.Time) bool {
+	until := s.sender.waitUntil
+	isNew := !s.since.Before(until.Add(-2 * prioritiesWait))
+	return now.Before(until) && isNew && !s.arriving.perSlot && !s.ended
+}
+
+// end takes streams away, as one step. Like levels, that shows with their sender's next frame.
 func (r *Receiver) end(now time.Time, streams ...*stream) {
 	for _, s := range streams {
-		for _, p := range s.parts {
-			if p.dirty && !p.feed.frozen {
-				r.show(p.feed, now) // what was held is shown before any loss
-			}
+		if s.pending && !s.framer.sync.frozen {
+			r.show(s.framer, now) // what was held is shown before any loss
 		}
-	}
-	for _, s := range streams {
 		r.forget(s)
-		for _, p := range s.parts {
-			p.feed.streams--
-			p.arrive(&allSlots)
+		s.noteDeparture(now)
+		if len(s.universe.streams) == 1 {
+			r.stopWithholding(s.universe.streams[0], now)
 		}
+	}
+	r.visit++
+	for _, s := range streams {
+		f := s.framer
+		s.ended, s.endedIn = true, r.visit
+		f.ended++
+		f.fill(s, &allSlots)
+		f.forgetPiece(s)
 	}
 	for _, s := range streams {
-		for _, p := range s.parts {
-			if p.dirty { // else its frame has just been shown
-				r.settle(p.feed, now)
-			}
+		if s.pending { // else its frame has just been shown
+			r.settle(s.framer, now)
 		}
 	}
 }
 
+func (s *stream) noteDeparture(now time.Time) {
+	if !s.hasLevels || s.sender.id.Protocol == Sequence {
+		return
+	}
+	former := &s.universe.former
+	sent := s.arriving.written
+	if former.Sender == s.sender.id {
+		sent.add(&former.Sent)
+	}
+	*former = Departure{Sender: s.sender.id, Sent: sent, At: now, Terminated: s.terminated}
+}
+
+// stopWithholding shows a sender that has nobody left to displace, so that its universe is not lost in between.
+func (r *Receiver) stopWithholding(s *stream, now time.Time) {
+	if !s.awaitsPriorities(now) {
+		return
+	}
+	s.sender.waitUntil = now
+	for _, other := range s.sender.streams {
+		if other.withheld {
+			r.showSoon(other, now)
+		}
+	}
+	r.show(s.framer, now)
+}
+
+// forget stops following a stream's packets.
 func (r *Receiver) forget(s *stream) {
-	s.ended = true
 	s.universe.streams = without(s.universe.streams, s)
-	if s.sender.streams--; s.sender.streams == 0 {
+	s.sender.streams = without(s.sender.streams, s)
+	if len(s.sender.streams) == 0 {
 		delete(r.senders, s.sender.id)
-	}
-}
-
-// showEnded stops waiting for the rest of the frame in which a sender left u.
-func (r *Receiver) showEnded(u *universe, id Sender, now time.Time) {
-	for _, t := range u.taps {
-		if i := slices.IndexFunc(t.parts, func(p *part) bool { return p.stream.ended && p.stream.sender.id == id }); i >= 0 {
-			r.show(t.parts[i].feed, now)
-		}
 	}
 }
 
 // setPriorities takes a 0xDD packet. It is no part of a frame, but shows with the next one.
 func (r *Receiver) setPriorities(s *stream, priorities []byte, now time.Time) {
 	clear(s.priorities[copy(s.priorities[:], priorities):])
-	s.perSlot, s.prioritiesAt = true, now
+	s.newPriorities = true
+	s.arriving.perSlot = true
+	s.prioritiesAt = now
 	if !s.hasLevels {
 		s.seenAt = now
 	}
-	r.nudge(s, now)
+	r.showSoon(s, now)
 }
 
 func without[T comparable](list []T, item T) []T {

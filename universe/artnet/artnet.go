@@ -37,7 +37,8 @@ type Packet struct {
 	Op Op
 
 	// OpDmx
-	Sequence    uint8 // 0 turns checking off
+	Sequence    uint8 // 0 if the sender does not count
+	Physical    uint8 // the sender's own port
 	PortAddress uint16
 	Slots       []byte
 
@@ -58,6 +59,7 @@ const (
 
 	opAt, versionAt, bodyAt                      = 8, 10, 12
 	sequenceAt, portAddressAt, lengthAt, slotsAt = 12, 14, 16, 18
+	physicalAt                                   = 13
 	flagsAt, topAt, bottomAt, pollTo             = 12, 14, 16, 18
 
 	flagTargeted = 0x20
@@ -97,7 +99,9 @@ func (p *Packet) unmarshalDmx(b []byte) error {
 		return ErrMalformed
 	}
 	length := min(int(be.Uint16(b[lengthAt:])), len(b)-slotsAt)
-	p.Sequence, p.PortAddress, p.Slots = b[sequenceAt], le.Uint16(b[portAddressAt:]), b[slotsAt:slotsAt+length]
+	p.Sequence, p.Physical = b[sequenceAt], b[physicalAt]
+	p.PortAddress = le.Uint16(b[portAddressAt:])
+	p.Slots = b[slotsAt : slotsAt+length]
 	if length == 0 || length > maxSlots || p.PortAddress > MaxPortAddress {
 		return ErrMalformed
 	}
@@ -112,7 +116,7 @@ func (p *Packet) Append(b []byte) []byte {
 	case p.Op == OpDmx:
 		slots := p.Slots[:min(len(p.Slots), maxSlots)]
 		length := max(2, len(slots)+len(slots)%2)
-		b = be.AppendUint16(le.AppendUint16(append(b, p.Sequence, 0), p.PortAddress), uint16(length))
+		b = be.AppendUint16(le.AppendUint16(append(b, p.Sequence, p.Physical), p.PortAddress), uint16(length))
 		return append(append(b, slots...), make([]byte, length-len(slots))...)
 	case p.Op == OpPoll && p.Targeted:
 		return be.AppendUint16(be.AppendUint16(append(b, flagTargeted, 0), p.Top), p.Bottom)

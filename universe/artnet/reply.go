@@ -19,6 +19,7 @@ type PollReply struct {
 	Active      bool // levels are being output
 	Merging     bool
 	LTP         bool
+	RefreshRate uint16 // the most frames a second that the port shows
 }
 
 const (
@@ -56,6 +57,7 @@ func (r *PollReply) Append(b []byte) []byte {
 	out[211] = r.BindIndex
 	out[212] = 0x08 // 15-bit addresses
 	out[213] = 0x80 // no RDM
+	be.PutUint16(out[226:], r.RefreshRate)
 	return append(b, out[:]...)
 }
 

@@ -1,4 +1,5 @@
-// Package sacn reads and writes the data and sync packets of ANSI E1.31-2018.
+// Package sacn reads and writes the data and sync packets of ANSI E1.31-2018. It also reads the data
+// packets of the standard's draft (revision 0.2), which some older consoles send.
 package sacn
 
 import (
@@ -14,7 +15,7 @@ const Port = 5568
 // Errors of Unmarshal. They are fixed values, so that a bad packet costs no allocation.
 var (
 	ErrMalformed   = errors.New("sacn: malformed packet")
-	ErrUnsupported = errors.New("sacn: universe discovery or a draft packet")
+	ErrUnsupported = errors.New("sacn: universe discovery")
 )
 
 // A Packet is a data packet or, with Sync set, a sync packet, which has only
@@ -63,6 +64,14 @@ const (
 	maxPriority, maxUniverse, maxSlots = 200, 63999, 512
 )
 
+// A draft packet has a shorter name, no sync address and no options. Its start code
+// stands where the first address does later, and is not counted.
+const (
+	draftPriorityAt, draftSequenceAt, draftUniverseAt = 76, 77, 78
+	draftFixedAt, draftStartCodeAt                    = 82, 85
+	draftCountAt, draftSlotsAt                        = 88, 90
+)
+
 var be = binary.BigEndian
 
 // Unmarshal fills p from b without allocating. Name and Slots point into b.
@@ -75,6 +84,8 @@ func (p *Packet) Unmarshal(b []byte) error {
 	switch root, framing := be.Uint32(b[rootVectorAt:]), be.Uint32(b[framingVectorAt:]); {
 	case root == rootData && framing == framingData:
 		return p.unmarshalData(b)
+	case root == rootDraft && framing == framingData:
+		return p.unmarshalDraft(b)
 	case root == rootExtended && framing == framingSync:
 		return p.unmarshalSync(b)
 	case root == rootExtended && framing == framingDiscovery, root == rootData && framing == framingDraftList, root == rootDraft:
@@ -87,20 +98,32 @@ func (p *Packet) unmarshalData(b []byte) error {
 	if len(b) < slotsAt || string(b[dmpFixedAt:countAt]) != dmpFixed {
 		return ErrMalformed
 	}
-	slots := int(be.Uint16(b[countAt:])) - 1
 	p.Universe, p.Priority = be.Uint16(b[universeAt:]), b[priorityAt]
-	if slots < 0 || slots > maxSlots || slotsAt+slots > len(b) || p.Universe == 0 || p.Universe > maxUniverse || p.Priority > maxPriority {
-		return ErrMalformed
-	}
-	p.Name = b[nameAt:priorityAt]
-	if end := bytes.IndexByte(p.Name, 0); end >= 0 {
-		p.Name = p.Name[:end]
-	}
 	p.SyncAddress, p.Sequence = be.Uint16(b[syncAddressAt:]), b[sequenceAt]
 	p.Preview = b[optionsAt]&optionPreview != 0
 	p.Terminated = b[optionsAt]&optionTerminated != 0
 	p.ForceSync = b[optionsAt]&optionForceSync != 0
-	p.StartCode, p.Slots = b[startCodeAt], b[slotsAt:slotsAt+slots]
+	p.StartCode = b[startCodeAt]
+	return p.finishData(b[nameAt:priorityAt], b[slotsAt:], int(be.Uint16(b[countAt:]))-1)
+}
+
+func (p *Packet) unmarshalDraft(b []byte) error {
+	if len(b) < draftSlotsAt || string(b[draftFixedAt:][:2]) != dmpFixed[:2] {
+		return ErrMalformed
+	}
+	p.Universe, p.Priority = be.Uint16(b[draftUniverseAt:]), b[draftPriorityAt]
+	p.Sequence = b[draftSequenceAt]
+	p.StartCode = b[draftStartCodeAt]
+	return p.finishData(b[nameAt:draftPriorityAt], b[draftSlotsAt:], int(be.Uint16(b[draftCountAt:])))
+}
+
+// finishData checks what both kinds of data packet have, and takes count slots from rest.
+func (p *Packet) finishData(name, rest []byte, count int) error {
+	if count < 0 || count > min(maxSlots, len(rest)) || p.Universe == 0 || p.Universe > maxUniverse || p.Priority > maxPriority {
+		return ErrMalformed
+	}
+	p.Name, _, _ = bytes.Cut(name, []byte{0})
+	p.Slots = rest[:count]
 	return nil
 }
 

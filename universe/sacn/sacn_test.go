@@ -76,7 +76,7 @@ var cases = []struct {
 	{"empty", nil, sacn.ErrMalformed},
 	{"discovery", with(sync, 43, 2), sacn.ErrUnsupported},
 	{"OLA's draft discovery", with(data, 43, 4), sacn.ErrUnsupported},
-	{"draft data", with(data, 21, 3), sacn.ErrUnsupported},
+	{"a draft's vector on the standard's layout", with(data, 21, 3), sacn.ErrMalformed},
 }
 
 func TestValidation(t *testing.T) {

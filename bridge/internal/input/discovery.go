@@ -2,6 +2,7 @@ package input
 
 import (
 	"encoding/json"
+	"math"
 	"net"
 	"net/netip"
 	"slices"
@@ -18,6 +19,9 @@ import (
 
 // product is the vendor and the model in configs/pixelbridge.xcontroller, which xLights matches them to.
 const product = "pixelbridge"
+
+// mostReplies to one poll are all that the one byte of BindIndex can tell apart. A targeted poll reaches the rest.
+const mostReplies = 255
 
 // A question is an ArtPoll or a DDP query.
 type question struct {
@@ -96,19 +100,20 @@ func (r *responder) answerArtNet(q question) {
 	}
 	mac, _ := describeLink(q.origin)
 	copy(reply.MAC[:], mac)
+	rates := refreshRates(cfg.Outputs)
+	var ports, sent int
 	for _, u := range universes {
 		address := u.Number - cfg.Inputs.ArtNet.Offset
 		if address < 0 || address > artnet.MaxPortAddress {
 			continue
 		}
-		reply.BindIndex++
-		if reply.BindIndex == 0 { // one byte, so the first 255 only
-			return
-		}
+		reply.BindIndex = uint8(1 + ports%mostReplies)
+		ports++
 		reply.PortAddress = uint16(address)
 		if q.artnet.Targeted && (reply.PortAddress < q.artnet.Bottom || reply.PortAddress > q.artnet.Top) {
 			continue
 		}
+		reply.RefreshRate = rates[u.Number]
 		r.replies++
 		reply.Count = r.replies
 		reply.Active = len(u.Senders) > 0
@@ -118,10 +123,25 @@ func (r *responder) answerArtNet(q question) {
 		if own := q.origin.From.Port(); own != artnet.Port {
 			_ = q.socket.Reply(q.origin, own, data)
 		}
-		if reply.BindIndex%32 == 0 {
+		sent++
+		if sent == mostReplies {
+			return
+		}
+		if sent%32 == 0 {
 			time.Sleep(2 * time.Millisecond) // or the poller's buffer may overflow
 		}
 	}
+}
+
+// refreshRates gives each universe the rate of the fastest output that takes it.
+func refreshRates(outputs []config.Output) map[int]uint16 {
+	rates := map[int]uint16{}
+	for _, o := range outputs {
+		for _, number := range o.Universes() {
+			rates[number] = max(rates[number], uint16(math.Round(o.FPS)))
+		}
+	}
+	return rates
 }
 
 // Winners lists the senders whose levels reach the pixels.

@@ -21,14 +21,15 @@ type Inputs struct {
 	closed  bool
 	agedAt  time.Time
 
-	mu         sync.Mutex // guards the frame path, and is never held while waiting for a socket
-	config     *config.Config
-	used       []int // the universes of the outputs
-	receiver   *universe.Receiver
-	sightings  sightings
-	network    Network
-	interfaces []int    // the indexes to listen on, if the configuration names any
-	syncGroups []uint16 // the sync addresses that senders name
+	mu           sync.Mutex // guards the frame path, and is never held while waiting for a socket
+	config       *config.Config
+	configuredAt time.Time
+	used         []int // the universes of the outputs
+	receiver     *universe.Receiver
+	sightings    sightings
+	network      Network
+	interfaces   []int    // the indexes to listen on, if the configuration names any
+	syncGroups   []uint16 // the sync addresses that senders name
 }
 
 // New returns inputs that listen nowhere until Configure and Listen. version is for discovery.
@@ -51,6 +52,7 @@ func (in *Inputs) Configure(cfg *config.Config) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.config, in.used = cfg, used
+	in.configuredAt = time.Now()
 	in.receiver.SetRules(rules(cfg.Inputs))
 }
 
@@ -77,11 +79,14 @@ func (in *Inputs) Close() {
 	in.polls.stop()
 }
 
-// AddOutput starts gathering frames for spans. ready, if not nil, is called for each, and must not wait.
-func (in *Inputs) AddOutput(spans []universe.Span, ready func()) *universe.Output {
+// AddOutput starts gathering frames for spans. holds says that the output keeps its picture when its sender is lost.
+// ready, if not nil, is called for each frame, and must not wait.
+func (in *Inputs) AddOutput(spans []universe.Span, holds bool, ready func()) *universe.Output {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	return in.receiver.AddOutput(spans, ready)
+	o := in.receiver.AddOutput(spans, ready)
+	o.HoldOnLoss(holds)
+	return o
 }
 
 // RemoveOutput stops gathering frames for o.

@@ -31,7 +31,7 @@ func (p *port) Packets(batch []listener.Packet, now time.Time) {
 		if verdict == universe.Accepted || address == notWorthTelling {
 			continue
 		}
-		in.sightings.note(Source{verdict, p.protocol, packet.From.Addr()}, address)
+		in.sightings.note(Source{verdict, p.protocol, packet.From.Addr()}, address, now)
 		if verdict == universe.Unmapped && p.protocol != universe.DDP && p.crowd.note(address) {
 			in.keepSoon()
 		}

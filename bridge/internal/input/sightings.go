@@ -30,6 +30,7 @@ type Source struct {
 type sighting struct {
 	Source
 	current, previous addresses
+	first, last       time.Time
 }
 
 // addresses are the universes, or the range of DDP offsets, that packets named.
@@ -63,7 +64,7 @@ func Runs(sorted []int) (runs [][2]int) {
 	return runs
 }
 
-func (s *sightings) note(key Source, address int64) {
+func (s *sightings) note(key Source, address int64, now time.Time) {
 	list := s.byVerdict[key.Verdict]
 	i := slices.IndexFunc(list, func(seen *sighting) bool { return seen.Source == key })
 	if i < 0 {
@@ -71,9 +72,10 @@ func (s *sightings) note(key Source, address int64) {
 			return
 		}
 		i = len(list)
-		list = append(list, &sighting{Source: key})
+		list = append(list, &sighting{Source: key, first: now})
 		s.byVerdict[key.Verdict] = list
 	}
+	list[i].last = now
 	a := &list[i].current
 	if a.packets == 0 {
 		a.lowest = address
@@ -100,6 +102,7 @@ type Sighting struct {
 	Source
 	Lowest, Highest int64 // DDP offsets
 	Universes       []int
+	First, Last     time.Time
 }
 
 func (s *sightings) all() []Sighting {
@@ -114,7 +117,10 @@ func (s *sightings) all() []Sighting {
 			}
 			universes := slices.Concat(a.universes.list(), b.universes.list())
 			slices.Sort(universes)
-			all = append(all, Sighting{one.Source, min(a.lowest, b.lowest), max(a.highest, b.highest), slices.Compact(universes)})
+			all = append(all, Sighting{
+				Source: one.Source, First: one.first, Last: one.last,
+				Lowest: min(a.lowest, b.lowest), Highest: max(a.highest, b.highest), Universes: slices.Compact(universes),
+			})
 		}
 	}
 	return all

@@ -12,8 +12,9 @@ const WantedBuffer = listener.WantedBuffer
 
 // State is a snapshot of the inputs.
 type State struct {
-	Ports   [3]PortState // by universe.Protocol
-	Network Network
+	Ports        [3]PortState // by universe.Protocol
+	Network      Network
+	ConfiguredAt time.Time
 }
 
 // PortState describes one protocol's socket. Its counters run on across reloads.
@@ -26,6 +27,8 @@ type PortState struct {
 	Counts     [Verdicts]uint64
 	Overflow   uint64 // packets that the kernel had no room for
 	OverflowAt time.Time
+	Frames     uint64 // of all its senders, past and present
+	Incomplete uint64 // those that lost a packet
 }
 
 // Network is what was found of the interfaces.
@@ -39,12 +42,13 @@ type Network struct {
 func (in *Inputs) State() State {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	s := State{Network: in.network}
+	s := State{Network: in.network, ConfiguredAt: in.configuredAt}
 	for i, p := range in.ports {
 		s.Ports[i] = PortState{
 			Protocol: p.protocol, Number: p.number, Up: p.socket != nil && p.err == nil, Err: p.err,
 			Buffer: p.buffer, Counts: p.counts, Overflow: p.overflow, OverflowAt: p.overflowAt,
 		}
+		s.Ports[i].Frames, s.Ports[i].Incomplete = in.receiver.Frames(p.protocol)
 	}
 	return s
 }

@@ -44,7 +44,7 @@ func newOutput(c config.Output, d *device, old *output, source Source) *output {
 	if !d.ticks(c) {
 		ready = d.wake
 	}
-	o.source = source.AddOutput(spans, ready)
+	o.source = source.AddOutput(spans, c.OnLoss == config.Hold, ready)
 	return o
 }
 

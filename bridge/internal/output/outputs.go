@@ -22,7 +22,7 @@ import (
 
 // A Source gathers whole frames for the outputs.
 type Source interface {
-	AddOutput(spans []universe.Span, ready func()) *universe.Output
+	AddOutput(spans []universe.Span, holds bool, ready func()) *universe.Output
 	RemoveOutput(*universe.Output)
 	// Take copies the newest frame of each output, all as of one moment, and notes which are fresh.
 	Take(from []*universe.Output, into []*universe.Frame, fresh []bool)
