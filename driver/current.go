@@ -37,6 +37,7 @@ func (e *Encoder) dim(levels []uint16) []uint16 {
 	if spare > 0 {
 		scale = uint32(min(1, spare/wanted) * (1 << 16))
 	}
+	e.scale = scale
 	for i, level := range levels {
 		e.dimmed[i] = uint16(uint32(level) * scale >> 16)
 	}

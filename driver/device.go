@@ -38,7 +38,7 @@ func Open(device string, s Strip) (io.WriteCloser, error) {
 	if !ok || s.Pin != 0 {
 		return nil, &DeviceError{fmt.Sprintf("%q is not an SPI device", device), "Use /dev/spidevB.C or virtual. Pins go through a Port."}
 	}
-	held, err := lock(device)
+	held, err := lockBus(device, bus)
 	if err != nil {
 		return nil, explain(device, s, err)
 	}

@@ -18,6 +18,7 @@ type Encoder struct {
 	body   []byte // wire without its head and tail
 
 	limited bool
+	scale   uint32 // of 65536: the light that the limit left
 }
 
 // NewEncoder checks s and sizes the buffers for it.
@@ -58,7 +59,8 @@ func (e *Encoder) Encode(levels []uint16) []byte {
 		panic("driver: Encode needs one level for each channel of each LED")
 	}
 	e.quantize(levels, nearest)
-	if e.limited = e.strip.MaxAmps > 0 && e.stepAmps() > e.strip.MaxAmps; e.limited {
+	e.limited = e.strip.MaxAmps > 0 && e.stepAmps() > e.strip.MaxAmps
+	if e.limited {
 		// Rounding down, since rounding to the nearest step could pass the limit again.
 		e.quantize(e.dim(levels), down)
 	}
@@ -71,6 +73,14 @@ func (e *Encoder) Encode(levels []uint16) []byte {
 
 // Current returns the estimate for the last frame, and whether MaxAmps dimmed it.
 func (e *Encoder) Current() (amps float64, limited bool) { return e.stepAmps(), e.limited }
+
+// DimmedTo returns the share of the last frame's light that MaxAmps left, from 0 to 1.
+func (e *Encoder) DimmedTo() float64 {
+	if !e.limited {
+		return 1
+	}
+	return float64(e.scale) / (1 << 16)
+}
 
 // Decode reads a frame as the chips would, and returns the light of each
 // channel in wire order, from 0 to 65535. It returns nil unless s is a strip

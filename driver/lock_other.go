@@ -7,4 +7,5 @@ import (
 	"io"
 )
 
-func lock(string) (io.Closer, error) { return nil, errors.ErrUnsupported }
+func lockBus(string, int) (io.Closer, error) { return nil, errors.ErrUnsupported }
+func lockName(string) (io.Closer, error)     { return nil, errors.ErrUnsupported }

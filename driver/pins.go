@@ -30,6 +30,16 @@ type board struct {
 
 var boards = [...]board{{"Pi Zero or 3", 19.2e6, 2048}, {"Pi 4", 54e6, 7680}, {"Pi 5", 0, 4096}}
 
+// boardOf takes a card that it does not know for a Pi 4's.
+func boardOf(maxSide int) board {
+	for _, b := range boards {
+		if b.maxSide == maxSide {
+			return b
+		}
+	}
+	return boards[1]
+}
+
 // portClocks are tried in order. The second is for a WS2813 on a Pi 4, whose zero the first misses by 4 ns.
 var portClocks = [...]int{9_600_000, 9_000_000}
 

@@ -197,3 +197,26 @@ func BenchmarkMapAndEncode1000WS2812B(b *testing.B) {
 	wire := float64(8*r.output.Strip.FrameBytes()) / float64(r.output.Strip.Hz())
 	b.ReportMetric(100*b.Elapsed().Seconds()/float64(b.N)/wire, "%-of-wire-time")
 }
+
+// On a pin, add driver's BenchmarkPaint24Strips for the whole cost.
+func BenchmarkPixel(b *testing.B) {
+	const pixels = 680
+	for _, tt := range []struct{ name, keys string }{
+		{"spi", ""},
+		{"pin", "device: gpio4"},
+		{"pin-gamma", "device: gpio4, gamma: 2.2, brightness: 80"},
+		{"pin-gamma-under-limit", "device: gpio4, gamma: 2.2, max_amps: 100"},
+		{"pin-gamma-limited", "device: gpio4, gamma: 2.2, brightness: 80, max_amps: 2"},
+		{"pin-dither", "device: gpio4, gamma: 2.2, dither: true"},
+	} {
+		b.Run(tt.name, func(b *testing.B) {
+			r := newRig(b, fmt.Sprintf("chip: ws2811, pixels: %d, %s", pixels, tt.keys))
+			copy(r.frame, testkit.Ramp(0, len(r.frame)))
+			b.ReportAllocs()
+			for b.Loop() {
+				r.Encode(r.levels())
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/pixels, "ns/pixel")
+		})
+	}
+}

@@ -44,7 +44,7 @@ func (d *device) leave(old, next *load) {
 	for _, o := range old.outputs {
 		if lit, all := o.staysLit(next), o.config.Strip.LEDs; lit < all {
 			o.darken(lit, all)
-			o.encode(o.showing)
+			o.encode(o.showing, time.Now())
 			changed = true
 		}
 	}

@@ -9,6 +9,9 @@ import (
 	"github.com/pixelbridge/pixelbridge/universe"
 )
 
+// heavilyDimmed is the share of its light under which a current limit is worth telling.
+const heavilyDimmed = 0.25
+
 // An output is one strip, as one configuration has it. A reload that changes it makes another.
 type output struct {
 	config config.Output
@@ -18,10 +21,11 @@ type output struct {
 
 	picture // belongs to the device's goroutine
 
-	mu      sync.Mutex
-	encoder *driver.Encoder
-	wire    []byte // in the encoder: what the device is given
-	showing string
+	mu          sync.Mutex
+	encoder     *driver.Encoder
+	wire        []byte // in the encoder: what the device is given
+	showing     string
+	dimmedSince time.Time
 }
 
 // newOutput takes over the counters and the test of old, which may be nil.
@@ -63,15 +67,20 @@ func (o *output) render(fresh bool, c *controls, now time.Time) (newInput bool) 
 		o.test, o.controls = test, c
 		showing = o.draw(now)
 	}
-	o.encode(showing)
+	o.encode(showing, now)
 	return fresh && showing == ShowingInput
 }
 
-func (o *output) encode(showing string) {
+func (o *output) encode(showing string, now time.Time) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.wire = o.encoder.Encode(o.levels)
 	o.showing = showing
+	if o.encoder.DimmedTo() >= heavilyDimmed {
+		o.dimmedSince = time.Time{}
+	} else if o.dimmedSince.IsZero() {
+		o.dimmedSince = now
+	}
 }
 
 // Pixels decodes the last bytes that an output made for its device, as its chips would read them.

@@ -11,11 +11,13 @@ import (
 type State struct {
 	Config config.Output
 	Health
-	Showing string
-	Test    *Test // Seconds is the time left
-	FPS     float64
-	Amps    float64
-	Limited bool // max_amps is dimming the frame
+	Showing     string
+	Test        *Test // Seconds is the time left
+	FPS         float64
+	Amps        float64
+	Limited     bool      // max_amps is dimming the frame
+	DimmedTo    float64   // the share of the light that max_amps left in the last frame
+	DimmedSince time.Time // since when it has left under a quarter in every frame; else zero
 
 	Frames, Skipped, Errors uint64
 	Latency, TickLateness   Histogram
@@ -38,6 +40,7 @@ func (o *output) state(now time.Time) State {
 	}
 	o.mu.Lock()
 	s.Amps, s.Limited = o.encoder.Current()
+	s.DimmedTo, s.DimmedSince = o.encoder.DimmedTo(), o.dimmedSince
 	s.Showing = o.showing
 	o.mu.Unlock()
 
