@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/internal/diagnosis"
@@ -37,11 +38,8 @@ func (b *Bridge) addTraffic(s *diagnosis.Snapshot) {
 // allProblems is never nil.
 func allProblems(s diagnosis.Snapshot) []Problem {
 	problems := []Problem{}
-	for _, p := range diagnosis.Standing(s) {
+	for _, p := range slices.Concat(diagnosis.Standing(s), diagnosis.Traffic(s)) {
 		problems = append(problems, Problem(p))
-	}
-	for _, p := range diagnosis.Traffic(s) {
-		problems = append(problems, Problem(p.Problem))
 	}
 	return problems
 }

@@ -75,14 +75,18 @@ func (b *addressBook) claim(first, last int) bool {
 	return true
 }
 
-// placeDDP gives a segment that mirrors earlier channels their DDP channel, and any other the next free one.
+// nextDDP gives a segment that mirrors earlier channels their DDP channel, and any other the next free one.
+func (b *addressBook) nextDDP(s Segment) int {
+	if taken := b.ddp[s.Universe]; taken != nil && taken[s.Channel-1] != 0 {
+		return int(taken[s.Channel-1])
+	}
+	return b.highestDDP + 1
+}
+
 func (b *addressBook) placeDDP(r *reader, s *draft) {
 	given, clash := s.DDPChannel != 0, 0
 	if !given {
-		s.DDPChannel = int(b.ddp[s.Universe][s.Channel-1])
-	}
-	if s.DDPChannel == 0 {
-		s.DDPChannel = b.highestDDP + 1
+		s.DDPChannel = b.nextDDP(s.Segment)
 	}
 	for run := range s.Runs() {
 		taken := b.ddp[run.Universe][run.Channel-1:][:run.Length]
@@ -96,8 +100,10 @@ func (b *addressBook) placeDDP(r *reader, s *draft) {
 	}
 	if clash != 0 {
 		r.warnings = append(r.warnings, Fault{
-			r.file, s.line, fmt.Sprintf("the segment mirrors earlier channels and then runs on, so its DDP channels from %d may be another segment's", clash),
-			"give it a `ddp_channel`, or put the longer of the two first",
+			File: r.file, Line: s.line, Key: "ddp_channel",
+			Message: fmt.Sprintf("the segment mirrors earlier channels and then runs on, "+
+				"so its DDP channels from %d may be another segment's", clash),
+			Fix: "give it a `ddp_channel`, or put the longer of the two first",
 		})
 	}
 	b.highestDDP = max(b.highestDDP, s.DDPChannel+s.Channels()-1)

@@ -35,6 +35,8 @@ type Config struct {
 	Sequences Sequences
 	MQTT      MQTT
 	Warnings  Faults // settings that are used, but unwise
+
+	written []writtenOutput // for each output
 }
 
 // HTTP holds the settings of the page and the API.

@@ -48,7 +48,7 @@ func TestDefaults(t *testing.T) {
 		Sequences: config.Sequences{Folder: "sequences", FirstChannel: 1, Priority: 50},
 		MQTT:      config.MQTT{Topic: "pixelbridge/" + host},
 	}
-	if got := parse(t, "outputs:\n  - chip: ws2812b\n    pixels: 300\n"); !reflect.DeepEqual(got, want) {
+	if got := parse(t, "outputs:\n  - chip: ws2812b\n    pixels: 300\n"); !reflect.DeepEqual(config.Meaning(got), config.Meaning(want)) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 }
@@ -207,7 +207,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"merge keys":          "name: Façade\noutputs: [{<<: {chip: ws2812b, pixels: 99, white: off}, pixels: 10, max_amps: 2.5, brightness: 40, reverse: on}]",
 		"JSON with tabs":      "{\n\t\"name\":\"Fa\\u00e7ade\",\n\t\"outputs\":[{\"chip\":\"ws2812b\",\"device\":\"\\/dev\\/spidev0.0\",\"pixels\":10.0,\"max_amps\":2.5,\"brightness\":40,\"reverse\":true,\"white\":false}]\n}",
 	} {
-		if got, err := config.Parse("f", []byte(text)); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := config.Parse("f", []byte(text)); err != nil || !reflect.DeepEqual(config.Meaning(got), config.Meaning(want)) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}

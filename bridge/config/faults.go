@@ -11,6 +11,11 @@ type Fault struct {
 	Line    int    `json:"line"` // from 1, or 0 for the file as a whole
 	Message string `json:"message"`
 	Fix     string `json:"fix"`
+
+	// A warning may also have these.
+	Key    string  `json:"-"`
+	Output string  `json:"-"` // its name
+	Change *Change `json:"-"` // what Fix says, as edits
 }
 
 func (f Fault) Error() string {

@@ -53,14 +53,14 @@ func readOutput(s *section, index int, book *addressBook) Output {
 	if f := s.get("name"); f.text(&o.Name, maxName) && (o.Name == "." || o.Name == ".." || o.Name == "/") {
 		f.refuse("cannot be part of a web address", "use a name with letters")
 	}
+	s.output = outputPlace{index, o.Name}
 	readDevice(s.get("device"), &o.Device)
 	readStrip(s, &o.Strip)
 	readPin(s, &o)
 	s.get("flush").choice(&o.Flush, FlushTick, FlushFrame)
 	readOnLoss(s.get("on_loss"), &o.OnLoss)
 	s.get("on_exit").choice(&o.OnExit, Blackout, Hold)
-	fps := s.get("fps")
-	fps.number(&o.FPS, 1, 1000)
+	s.get("fps").number(&o.FPS, 1, 1000)
 	o.Segments = readSegments(s, o.Strip.Chip, book)
 	s.done()
 
@@ -69,7 +69,7 @@ func readOutput(s *section, index int, book *addressBook) Output {
 	}
 	if len(s.faults) == 0 {
 		if o.Strip.Pin == 0 { // the pins' rate depends on all of them
-			o.FPS = frameRate(fps, o)
+			o.FPS = frameRate(s, o)
 		}
 		warnOfStrip(s, o.Strip)
 	}
@@ -147,7 +147,7 @@ func suggestChip(name string) string {
 }
 
 // frameRate holds the tick to what the wire allows. A virtual output has no wire.
-func frameRate(f field, o Output) float64 {
+func frameRate(s *section, o Output) float64 {
 	wanted := o.FPS
 	if wanted == 0 {
 		wanted = 60
@@ -159,16 +159,26 @@ func frameRate(f field, o Output) float64 {
 	if most > 1 {
 		most = math.Floor(most)
 	}
-	if f.given() {
-		f.warn(fmt.Sprintf("is more than the wire allows for %d LEDs, so %q runs at %.3g", o.Strip.LEDs, o.Name, most), "lower `fps`, or split the strip over two buses")
+	if s.get("fps").given() {
+		s.warn("fps", fmt.Sprintf("is more than the wire allows for %d LEDs, so %q runs at %.3g", o.Strip.LEDs, o.Name, most),
+			"lower `fps`, or split the strip over two buses", slowTo(most))
 	}
 	return most
+}
+
+// slowTo sets `fps`, or removes it where the rate is below any that a file may ask for.
+func slowTo(rate float64) setting {
+	if rate < 1 {
+		return setting{key: "fps"}
+	}
+	return setting{"fps", math.Floor(rate)}
 }
 
 func warnOfStrip(s *section, strip driver.Strip) {
 	warnOfClock(s, strip)
 	if strip.MaxAmps > 0 && strip.MaxAmps <= strip.IdleAmps() {
-		s.get("max_amps").warn(fmt.Sprintf("is no more than the %.3g A that the dark strip draws, so it stays black", strip.IdleAmps()), "raise it to what the power supply gives")
+		s.warn("max_amps", fmt.Sprintf("is no more than the %.3g A that the dark strip draws, so it stays black", strip.IdleAmps()),
+			"raise it to what the power supply gives")
 	}
 }
 
@@ -176,16 +186,22 @@ func warnOfClock(s *section, strip driver.Strip) {
 	const when = "if the strip flickers or shows wrong colours, "
 	chip, fault := strip.Chip, strip.ClockFault()
 	outside := fmt.Sprintf("is outside the timing of %s: %s", chip.Name, fault)
+	bits, hz := 0, driver.Strip{Chip: chip}.Hz()
+	if chip.OneWire() {
+		bits = chip.SymbolBits()[0]
+	}
+	defaults := []setting{{"symbol_bits", bits}, {"speed_hz", hz}}
 	if strip.SymbolBits != 0 && !slices.Contains(chip.SymbolBits(), strip.SymbolBits) {
-		s.get("symbol_bits").warn("puts pulses across byte boundaries, where some buses pause, and "+outside,
-			fmt.Sprintf(when+"use `symbol_bits: %d` and `speed_hz: %d`, which are the defaults", chip.SymbolBits()[0], driver.Strip{Chip: chip}.Hz()))
+		s.warn("symbol_bits", "puts pulses across byte boundaries, where some buses pause, and "+outside,
+			fmt.Sprintf(when+"use `symbol_bits: %d` and `speed_hz: %d`, which are the defaults", bits, hz), defaults...)
 		return
 	}
 	if fault != "" {
 		better := driver.Strip{Chip: chip, SymbolBits: strip.SymbolBits}.Hz()
-		s.get("speed_hz").warn(outside, fmt.Sprintf(when+"use `speed_hz: %d`, or remove the line", better))
+		s.warn("speed_hz", outside, fmt.Sprintf(when+"use `speed_hz: %d`, or remove the line", better), setting{"speed_hz", better})
 	}
-	if strip.SymbolBits == 3 && chip.SymbolBits()[0] != 3 {
-		s.get("symbol_bits").warn("puts pulses across byte boundaries, where some buses pause", "use 4 if the strip shows wrong colours")
+	if strip.SymbolBits == 3 && bits != 3 {
+		s.warn("symbol_bits", "puts pulses across byte boundaries, where some buses pause",
+			fmt.Sprintf("use %d if the strip shows wrong colours, with `speed_hz: %d`", bits, hz), defaults...)
 	}
 }

@@ -35,6 +35,7 @@ func Parse(filename string, data []byte) (*Config, error) {
 		return nil, r.faults
 	}
 	cfg.Warnings = r.warnings
+	cfg.written = r.written
 	return cfg, nil
 }
 

@@ -21,8 +21,8 @@ func readPin(s *section, o *Output) {
 		return
 	}
 	for _, key := range []string{"speed_hz", "symbol_bits"} {
-		if f := s.get(key); f.given() {
-			f.warn("is for an SPI bus, and does nothing on "+o.Device, "remove the line")
+		if s.get(key).given() {
+			s.warn(key, "is for an SPI bus, and does nothing on "+o.Device, "remove the line", setting{key: key})
 		}
 	}
 	o.Strip.Pin, o.Strip.SpeedHz, o.Strip.SymbolBits = gpio, 0, 0
@@ -69,8 +69,8 @@ func sharePort(outputs []Output, sections []*section) {
 	for _, i := range onPins {
 		o := &outputs[i]
 		if o.FPS > most {
-			sections[i].get("fps").warn(fmt.Sprintf("is more than the display port allows for these strips, so %q runs at %.3g", o.Name, rate),
-				"lower `fps`; below 60, splitting the longest strip over two pins raises the rate")
+			sections[i].warn("fps", fmt.Sprintf("is more than the display port allows for these strips, so %q runs at %.3g", o.Name, rate),
+				"lower `fps`; below 60, splitting the longest strip over two pins raises the rate", slowTo(most))
 		}
 		o.FPS = rate
 	}

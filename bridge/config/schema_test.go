@@ -112,7 +112,7 @@ func TestTheSchemaHasTheCodesKeysChoicesRangesAndDefaults(t *testing.T) {
 			}
 		}
 		if s.Default != nil {
-			if got, faults := withKey(path, *s.Default); !reflect.DeepEqual(got, plain) {
+			if got, faults := withKey(path, *s.Default); !reflect.DeepEqual(config.Meaning(got), config.Meaning(plain)) {
 				t.Errorf("%s: %v is not the code's default %v", name, *s.Default, faults)
 			}
 		}

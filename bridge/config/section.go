@@ -17,10 +17,11 @@ const maxFaults = 100
 type reader struct {
 	file             string
 	faults, warnings Faults
+	written          []writtenOutput
 }
 
 func (r *reader) fault(line int, message, fix string) {
-	if f := (Fault{r.file, line, message, fix}); len(r.faults) < maxFaults && !slices.Contains(r.faults, f) {
+	if f := (Fault{File: r.file, Line: line, Message: message, Fix: fix}); len(r.faults) < maxFaults && !slices.Contains(r.faults, f) {
 		r.faults = append(r.faults, f)
 	}
 }
@@ -33,6 +34,7 @@ type section struct {
 	order  []string // the keys of fields, as in the file
 	asked  []string
 	hints  map[string]string // the fix for keys that people look for here
+	output outputPlace       // if the section is an output
 }
 
 // A field is one key and its value. Its methods do nothing if the key is absent.
@@ -144,8 +146,13 @@ func (f field) String() string {
 
 func (f field) refuse(why, fix string) { f.fault(f.line, f.String()+" "+why, fix) }
 
-func (f field) warn(why, fix string) {
-	f.warnings = append(f.warnings, Fault{f.file, f.line, f.String() + " " + why, fix})
+// warn is for a key of an output. cure is the settings of that output that do what fix says.
+func (s *section) warn(key, why, fix string, cure ...setting) {
+	f := s.get(key)
+	s.warnings = append(s.warnings, Fault{
+		File: s.file, Line: f.line, Message: f.String() + " " + why, Fix: fix,
+		Key: key, Output: s.output.name, Change: s.output.change(cure),
+	})
 }
 
 func (f field) isEmptyList() bool {

@@ -19,6 +19,7 @@ type draft struct {
 	line                  int
 	pixelsKey, channelKey field // for faults that show only once all keys are known
 	mapKey                field
+	keys                  []string // its own, if it is an item of `segments`
 }
 
 // readSegments reads an output's segments. The output's own segment keys are their defaults.
@@ -45,10 +46,13 @@ func readSegments(output *section, chip driver.Chip, book *addressBook) []Segmen
 			s.get("name").text(&d.Name, maxName)
 			d.read(s, chip)
 			s.done()
+			d.keys = s.order
 			drafts = append(drafts, d)
 			base.Universe, base.Channel, base.DDPChannel = unset, 0, 0 // an address is for the first only
 		}
 	}
+
+	output.written = append(output.written, noteWriting(output, drafts))
 
 	var segments []Segment
 	var leds, pixels int64
@@ -172,10 +176,13 @@ func (d *draft) complete(r *reader) bool {
 		r.fault(d.line, "`pixels` is missing", "add the number of pixels as the sender counts them, such as `pixels: 300`")
 	}
 	if d.UniverseSize == 0 {
-		d.UniverseSize = slots - slots%(d.InputColours*d.InputBytes)
+		d.UniverseSize = d.usualUniverseSize()
 	}
 	return d.Pixels > 0
 }
+
+// usualUniverseSize is the most channels that hold whole pixels.
+func (s Segment) usualUniverseSize() int { return slots - slots%(s.InputColours*s.InputBytes) }
 
 func (d *draft) mapFits() bool {
 	if len(d.Map) > 0 && slices.Max(d.Map) > d.Pixels {

@@ -3,6 +3,8 @@
 package diagnosis
 
 import (
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
@@ -34,5 +36,18 @@ type Snapshot struct {
 	Sightings []input.Sighting
 }
 
-// protocolTitles are by universe.Protocol.
-var protocolTitles = [...]string{"sACN", "Art-Net", "DDP", "sequence"}
+// setKey is the change of one key outside the outputs.
+func setKey(value any, path ...string) *config.Change {
+	return &config.Change{
+		Label: fmt.Sprintf("Set %s to %v", strings.Join(path, "."), value),
+		Edits: []config.Edit{{Path: path, Value: value}},
+	}
+}
+
+// withChange gives problems of one cause the one change that cures them all.
+func withChange(problems []Problem, change *config.Change) []Problem {
+	for i := range problems {
+		problems[i].Change = change
+	}
+	return problems
+}

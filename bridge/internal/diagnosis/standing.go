@@ -3,6 +3,7 @@ package diagnosis
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,13 +13,18 @@ import (
 	"github.com/pixelbridge/pixelbridge/driver"
 )
 
-// Standing lists the problems of the node itself: what is down, and then what was reported.
+// Standing lists the problems of the node itself: what is down, settings that leave LEDs dark, and then what was reported.
 func Standing(s Snapshot) []Problem {
 	var problems []Problem
 	for _, o := range s.Outputs {
 		if message, fix := Down(o); message != "" {
-			name := o.Config.Name
-			problems = append(problems, Problem{Message: fmt.Sprintf("Output %q is down: %s.", name, message), Fix: fix, Output: name})
+			c := o.Config
+			problems = append(problems, Problem{
+				Message: fmt.Sprintf("Output %s is down: %s.", outputTitle(c.Name, c.Models()), message),
+				Fix:     fix,
+				Output:  c.Name,
+				Cause:   firstClause(strings.ReplaceAll(message, c.Device, "the device")),
+			})
 		}
 	}
 	for _, p := range s.Inputs.Ports {
@@ -27,12 +33,17 @@ func Standing(s Snapshot) []Problem {
 		}
 	}
 	problems = append(problems, networkProblems(s.Inputs.Network)...)
+	problems = append(problems, settingProblems(s)...)
 
 	own := len(problems)
 	for _, p := range s.Reported {
-		if !slices.ContainsFunc(problems[:own], func(told Problem) bool { return told.Output == p.Output && told.Fix == p.Fix }) {
-			problems = append(problems, p)
+		if slices.ContainsFunc(problems[:own], func(told Problem) bool { return told.Output == p.Output && told.Fix == p.Fix }) {
+			continue
 		}
+		if p.Cause == "" {
+			p.Cause = firstClause(strings.ReplaceAll(p.Message, fmt.Sprintf("Output %q", p.Output), "An output"))
+		}
+		problems = append(problems, withModels(p, s.Config.Outputs))
 	}
 	return problems
 }
@@ -42,9 +53,11 @@ func Down(o output.State) (message, fix string) {
 	const resumes = "and update the kernel or reboot. The output resumes when the "
 	switch {
 	case o.Hung && o.Config.Strip.Pin != 0:
-		return "the display port hangs: a call to it has not ended after a second", "Look at `dmesg` for DRM timeouts, " + resumes + "port does."
+		return "the display port hangs: a call to it has not ended after a second",
+			"Look at `dmesg` for DRM timeouts, " + resumes + "port does."
 	case o.Hung:
-		return o.Config.Device + " hangs: a transfer has not ended after a second", "Look at `dmesg` for SPI or DMA timeouts, " + resumes + "bus does."
+		return o.Config.Device + " hangs: a transfer has not ended after a second",
+			"Look at `dmesg` for SPI or DMA timeouts, " + resumes + "bus does."
 	case o.Fault == nil:
 		return "", ""
 	}
@@ -59,6 +72,7 @@ func portDown(p input.PortState) Problem {
 		Message: fmt.Sprintf("%s is down, as UDP port %d cannot be used: %v.", protocolTitles[p.Protocol], p.Number, p.Err),
 		Fix: fmt.Sprintf("Stop the program that has the port (`sudo ss -lunp sport = %d` names it), or change `inputs.%s.port`. "+
 			"It is tried again every second.", p.Number, p.Protocol),
+		Cause: "A port cannot be used",
 	}
 }
 
@@ -67,37 +81,52 @@ func networkProblems(n input.Network) (problems []Problem) {
 		problems = append(problems, Problem{
 			Message: fmt.Sprintf("The network interface %q does not exist, so nothing arrives by it.", name),
 			Fix:     fmt.Sprintf("Plug it in, or set `inputs.interfaces` to some of %v.", n.Present),
+			Cause:   "A network interface is missing",
 		})
 	}
 	if n.MulticastErr != nil {
 		problems = append(problems, Problem{
 			Message: fmt.Sprintf("Multicast sACN may not arrive: %v.", n.MulticastErr),
 			Fix:     "Send unicast to this host's address, or name only the show's network in `inputs.interfaces`.",
+			Cause:   "Multicast cannot be joined",
 		})
 	}
 	return problems
 }
 
 // Warnings turns a file's warnings into problems.
-func Warnings(warnings config.Faults) []Problem { return faultProblems("", warnings) }
-
-// FailedReload explains the error of a configuration that was not applied.
-func FailedReload(err error) []Problem {
-	const refused = "The reload failed, so the configuration from before still runs: "
-	if faults, ok := errors.AsType[config.Faults](err); ok {
-		return faultProblems(refused, faults)
-	}
-	return []Problem{{Message: refused + err.Error(), Fix: "Correct the file, and reload again."}}
-}
-
-func faultProblems(lead string, faults config.Faults) []Problem {
-	var problems []Problem
-	for _, f := range faults {
-		first := min(len(f.Fix), 1)
-		problems = append(problems, Problem{
-			Message: lead + strings.TrimSuffix(f.Error(), "; "+f.Fix) + ".",
-			Fix:     strings.ToUpper(f.Fix[:first]) + f.Fix[first:],
-		})
+func Warnings(warnings config.Faults) (problems []Problem) {
+	for _, f := range warnings {
+		problems = append(problems, faultProblem(fmt.Sprintf("A warning about `%s`", f.Key), "", f))
 	}
 	return problems
 }
+
+// FailedReload explains the error of a configuration that was not applied.
+func FailedReload(err error) (problems []Problem) {
+	const cause = "The reload failed"
+	const lead = cause + ", so the configuration from before still runs: "
+	faults, ok := errors.AsType[config.Faults](err)
+	if !ok {
+		return []Problem{{Message: lead + err.Error(), Fix: "Correct the file, and reload again.", Cause: cause}}
+	}
+	for _, f := range faults {
+		problems = append(problems, faultProblem(cause, lead, f))
+	}
+	return problems
+}
+
+func faultProblem(cause, lead string, f config.Fault) Problem {
+	return Problem{
+		Message: lead + strings.TrimSuffix(f.Error(), "; "+f.Fix) + ".",
+		Fix:     capitalised(f.Fix),
+		Output:  f.Output,
+		Cause:   cause,
+		Change:  f.Change,
+	}
+}
+
+var clauseEnd = regexp.MustCompile(`[:;,.]( |$)`)
+
+// firstClause makes a cause from a message that was worded elsewhere.
+func firstClause(message string) string { return capitalised(clauseEnd.Split(message, 2)[0]) }

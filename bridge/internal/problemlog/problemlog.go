@@ -2,22 +2,15 @@
 package problemlog
 
 import (
-	"log/slog"
 	"maps"
 	"reflect"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/internal/diagnosis"
 )
 
-const (
-	maxPerTopic = 64 // problems; one for each output
-
-	standingEvery = time.Minute      // for one problem that comes and goes
-	trafficEvery  = 10 * time.Minute // for each kind, whoever the senders are
-)
+const maxPerTopic = 64 // problems; one for each output
 
 // Reports are problems by topic. The zero value has none, and is safe for concurrent use.
 type Reports struct {
@@ -47,48 +40,4 @@ func (r *Reports) All() []diagnosis.Problem {
 		all = append(all, r.byTopic[topic]...)
 	}
 	return all
-}
-
-// A Log writes problems to a logger. It is not safe for concurrent use.
-type Log struct {
-	log      *slog.Logger
-	loggedAt map[string]time.Time // by message or, for traffic, by kind
-	standing map[string]bool      // the messages that were logged and still hold
-}
-
-// New returns a Log that has logged nothing.
-func New(log *slog.Logger) *Log {
-	return &Log{log: log, loggedAt: map[string]time.Time{}, standing: map[string]bool{}}
-}
-
-// Standing logs each problem when it begins and when it ends.
-func (l *Log) Standing(problems []diagnosis.Problem, now time.Time) {
-	for message := range l.standing {
-		if !slices.ContainsFunc(problems, func(p diagnosis.Problem) bool { return p.Message == message }) {
-			delete(l.standing, message)
-			l.log.Info("A problem has cleared.", "was", message)
-		}
-	}
-	for _, p := range problems {
-		if !l.standing[p.Message] && l.warn(p.Message, p, now, standingEvery) {
-			l.standing[p.Message] = true
-		}
-	}
-	maps.DeleteFunc(l.loggedAt, func(_ string, at time.Time) bool { return now.Sub(at) > trafficEvery })
-}
-
-// Traffic logs one problem of each kind, now and then.
-func (l *Log) Traffic(problems []diagnosis.TrafficProblem, now time.Time) {
-	for _, p := range problems {
-		l.warn(p.Kind, p.Problem, now, trafficEvery)
-	}
-}
-
-func (l *Log) warn(key string, p diagnosis.Problem, now time.Time, every time.Duration) (logged bool) {
-	if at, ok := l.loggedAt[key]; ok && now.Sub(at) < every {
-		return false
-	}
-	l.loggedAt[key] = now
-	l.log.Warn(p.Message, "fix", p.Fix)
-	return true
 }

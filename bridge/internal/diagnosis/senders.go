@@ -1,0 +1,137 @@
+package diagnosis
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pixelbridge/pixelbridge/universe"
+)
+
+// A senderRule finds one cause among the senders to a universe. It returns what to say of it, or "".
+type senderRule struct {
+	find func(*universe.Info, *Snapshot) string
+	like Problem // all but the message
+}
+
+var senderRules = []senderRule{
+	{findMerged, Problem{
+		Cause: "Senders are merged",
+		Fix:   "If that is not meant, stop one sender. To keep one as a backup, give it a lower priority. " + wherePrioritiesAre,
+	}},
+	{findHidden, Problem{
+		Cause: "One sender hides another",
+		Fix: "For a backup, that is as it should be. To see a hidden sender, stop the other or raise its priority. " +
+			wherePrioritiesAre,
+	}},
+	{findFrozen, Problem{
+		Cause:  "Sync has stopped",
+		Fix:    "Turn its sync on again, or set `inputs.sacn.strict_sync: false`.",
+		Change: setKey(false, "inputs", "sacn", "strict_sync"),
+	}},
+	{findOverrun, Problem{
+		Cause: "Channels 511-512 are ignored",
+		Fix: "If pixels are shifted or have wrong colours, set the sender to 510 channels a universe, " +
+			"or set `universe_size: 512` here.",
+	}},
+}
+
+const wherePrioritiesAre = "An sACN sender sets its own; the others have `inputs.artnet.priority`, `inputs.ddp.priority` " +
+	"and `sequences.priority`."
+
+func senderProblems(s Snapshot) (problems []Problem) {
+	for _, rule := range senderRules {
+		problems = append(problems, rule.apply(&s)...)
+	}
+	return problems
+}
+
+// apply makes one problem of the universes that have the same senders.
+func (rule senderRule) apply(s *Snapshot) (problems []Problem) {
+	var texts []string
+	where := map[string][]int{}
+	for i := range s.Universes {
+		u := &s.Universes[i]
+		text := rule.find(u, s)
+		if text == "" || where[text] == nil && len(texts) == maxPerCause {
+			continue
+		}
+		if where[text] == nil {
+			texts = append(texts, text)
+		}
+		where[text] = append(where[text], u.Number)
+	}
+	for _, text := range texts {
+		p := rule.like
+		p.Message = fmt.Sprintf("On %s, %s.", universeList(where[text]), text)
+		problems = append(problems, p)
+	}
+	return problems
+}
+
+func findFrozen(u *universe.Info, _ *Snapshot) string {
+	i := slices.IndexFunc(u.Senders, func(s universe.SenderInfo) bool { return s.Frozen })
+	if i < 0 {
+		return ""
+	}
+	return title(u.Senders[i]) + " has stopped sending sync, and `strict_sync` holds its frames back"
+}
+
+func findOverrun(u *universe.Info, s *Snapshot) string {
+	i := slices.IndexFunc(u.Senders, func(s universe.SenderInfo) bool { return s.Overruns })
+	if i < 0 {
+		return ""
+	}
+	return title(u.Senders[i]) + " has levels in channels 511-512, which are ignored, as the pixels here use 510 a universe"
+}
+
+func findMerged(u *universe.Info, s *Snapshot) string {
+	all, winners := rivals(u)
+	if len(winners) < 2 {
+		return ""
+	}
+	return fmt.Sprintf("%s. Their levels are merged (%s), which can flicker", listRivals(all), strings.ToUpper(s.Config.Inputs.Merge))
+}
+
+func findHidden(u *universe.Info, _ *Snapshot) string {
+	all, winners := rivals(u)
+	if len(winners) != 1 || len(all) < 2 {
+		return ""
+	}
+	return fmt.Sprintf("%s. Only %s is shown", listRivals(all), title(winners[0]))
+}
+
+// rivals are the senders that contend for a universe, if there are several, and those of them that are shown.
+func rivals(u *universe.Info) (all, winners []universe.SenderInfo) {
+	if len(u.Senders) < 2 {
+		return nil, nil
+	}
+	for _, s := range u.Senders {
+		if slices.ContainsFunc(u.Senders, func(other universe.SenderInfo) bool { return givesWay(s, other) }) {
+			continue
+		}
+		all = append(all, s)
+		if s.Winning {
+			winners = append(winners, s)
+		}
+	}
+	return all, winners
+}
+
+// givesWay reports that s is meant to yield to other.
+func givesWay(s, other universe.SenderInfo) bool {
+	return s.Protocol == universe.Sequence && s.Priority < other.Priority
+}
+
+func listRivals(senders []universe.SenderInfo) string {
+	var all []string
+	for _, s := range senders {
+		all = append(all, fmt.Sprintf("%s (%s, priority %d)", title(s), protocolTitles[s.Protocol], s.Priority))
+	}
+	slices.Sort(all)
+	count := "two"
+	if len(all) > 2 {
+		count = fmt.Sprint(len(all))
+	}
+	return fmt.Sprintf("there are %s senders: %s", count, strings.Join(all, " and "))
+}

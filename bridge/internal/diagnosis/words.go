@@ -1,0 +1,98 @@
+package diagnosis
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input"
+	"github.com/pixelbridge/pixelbridge/universe"
+)
+
+// protocolTitles are by universe.Protocol.
+var protocolTitles = [...]string{"sACN", "Art-Net", "DDP", "sequence"}
+
+// title names a sender.
+func title(s universe.SenderInfo) string {
+	switch {
+	case s.Protocol == universe.Sequence:
+		return fmt.Sprintf("the sequence %q", s.Name)
+	case s.Name == "":
+		return s.Addr.String()
+	}
+	return fmt.Sprintf("%q at %s", s.Name, s.Addr)
+}
+
+// outputTitle writes `"port-3" (Left arch, Star)`.
+func outputTitle(name string, models []string) string {
+	const mostModels = 3
+	if len(models) == 0 {
+		return fmt.Sprintf("%q", name)
+	}
+	list := strings.Join(models[:min(len(models), mostModels)], ", ")
+	if len(models) > mostModels {
+		list += fmt.Sprintf(" and %d more", len(models)-mostModels)
+	}
+	return fmt.Sprintf("%q (%s)", name, list)
+}
+
+// withModels puts the names of an output's models beside its own.
+func withModels(p Problem, outputs []config.Output) Problem {
+	i := slices.IndexFunc(outputs, func(o config.Output) bool { return o.Name == p.Output })
+	if i < 0 {
+		return p
+	}
+	plain, full := outputTitle(p.Output, nil), outputTitle(p.Output, outputs[i].Models())
+	if strings.Contains(p.Message, plain) {
+		p.Message = strings.Replace(p.Message, plain, full, 1)
+	} else if full != plain {
+		p.Message = fmt.Sprintf("Output %s: %s", full, p.Message)
+	}
+	return p
+}
+
+func capitalised(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return ""
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}
+
+// ranges are the first and last of each run of numbers.
+type ranges [][2]int
+
+// add takes numbers in rising order.
+func (r *ranges) add(first, last int) {
+	if n := len(*r); n > 0 && first >= (*r)[n-1][0] && first <= (*r)[n-1][1]+1 {
+		(*r)[n-1][1] = max((*r)[n-1][1], last)
+		return
+	}
+	*r = append(*r, [2]int{first, last})
+}
+
+// of writes "universes 1-3, 7", given "universe".
+func (r ranges) of(noun string) string {
+	const most = 8
+	if len(r) == 1 && r[0][0] == r[0][1] {
+		return fmt.Sprint(noun, " ", r[0][0])
+	}
+	var parts []string
+	for _, run := range r[:min(len(r), most)] {
+		if run[0] == run[1] {
+			parts = append(parts, fmt.Sprint(run[0]))
+		} else {
+			parts = append(parts, fmt.Sprintf("%d-%d", run[0], run[1]))
+		}
+	}
+	if len(r) > most {
+		parts = append(parts, fmt.Sprint("and more up to ", r[len(r)-1][1]))
+	}
+	return noun + "s " + strings.Join(parts, ", ")
+}
+
+// universeList takes sorted numbers.
+func universeList(numbers []int) string { return ranges(input.Runs(numbers)).of("universe") }
