@@ -18,6 +18,7 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -44,8 +45,20 @@ func TestMain(m *testing.M) {
 			panic(err)
 		}
 		defer func() { _ = os.RemoveAll(buildDir) }()
+		bypassPythonShim()
 	}
+	// Most of these tests wait, so more run at once than there are cores. The command line still has the last word.
+	_ = flag.Set("test.parallel", strconv.Itoa(min(4*runtime.GOMAXPROCS(0), 16)))
 	m.Run()
+}
+
+// bypassPythonShim puts the interpreter itself first on the PATH. Through pyenv's shim, each start takes five times as long.
+func bypassPythonShim() {
+	interpreter, err := exec.Command("python3", "-S", "-c", "import sys; print(sys.executable, end='')").Output()
+	folder := filepath.Join(buildDir, "path")
+	if err == nil && os.Mkdir(folder, 0o755) == nil && os.Symlink(string(interpreter), filepath.Join(folder, "python3")) == nil {
+		_ = os.Setenv("PATH", folder+":"+os.Getenv("PATH"))
+	}
 }
 
 var build = sync.OnceValue(func() error {

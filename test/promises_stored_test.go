@@ -76,7 +76,7 @@ func shownBy(t *testing.T, s *server, outputs []config.Output) (lines []string) 
 			strips = append(strips, o.Name, log, o.Strip.Chip.Name, strconv.Itoa(o.Strip.SpeedHz))
 		}
 	}
-	return append(lines, strings.Split(strings.TrimSpace(runPython(t, lastOnTheWire, strips...)), "\n")...)
+	return append(lines, strings.Split(strings.TrimSpace(run(t, python(lastOnTheWire, strips...)...)), "\n")...)
 }
 
 // scattered returns levels that differ from their neighbours and from those of another seed.

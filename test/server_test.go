@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"encoding/hex"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -183,79 +182,4 @@ func (s *server) metric(series string) float64 {
 	}
 	s.t.Fatalf("no series %s", series)
 	return 0
-}
-
-// A frame is what a strip latched: its bytes in wire order, and when, on the monotonic clock.
-type frame struct {
-	at   time.Duration
-	data []byte
-}
-
-func busFile(bus, suffix string) string { return os.Getenv("FAKEPI_LOG") + "/spidev" + bus + suffix }
-
-// runPython runs a script that may import rig.
-func runPython(t *testing.T, script string, args ...string) string {
-	t.Helper()
-	return run(t, append([]string{"env", "PYTHONPATH=" + rig(""), "python3", "-B", "-c", script}, args...)...)
-}
-
-const listFrames = `
-import sys, rig
-log, chip, *gpio = sys.argv[1:]
-for f in rig.strip.frames(log, chip, *map(int, gpio)):
-    print(f.start_ns, f.data.hex(), "; ".join(f.faults), sep=",")
-`
-
-// stripFrames has the rig's strip read a bus, such as "0.0", or a pin of the display port, such as "gpio4".
-// On a pin each scan with pulses is a frame. Any fault fails the test.
-func stripFrames(t *testing.T, bus, chip string) []frame {
-	t.Helper()
-	if gpio, isPin := strings.CutPrefix(bus, "gpio"); isPin {
-		return readFrames(t, os.Getenv("FAKEPI_LOG")+"/dpi.log", chip, gpio)
-	}
-	return readFrames(t, busFile(bus, ".log"), chip)
-}
-
-// readFrames is stripFrames for any log. Its arguments are the log, the chip and, for a pin, its number.
-func readFrames(t *testing.T, args ...string) (frames []frame) {
-	t.Helper()
-	for line := range strings.Lines(runPython(t, listFrames, args...)) {
-		fields := strings.SplitN(strings.TrimSpace(line), ",", 3)
-		if fields[2] != "" {
-			t.Fatalf("%v, frame %d: %s", args, len(frames), fields[2])
-		}
-		ns, _ := strconv.ParseInt(fields[0], 10, 64)
-		data, err := hex.DecodeString(fields[1])
-		testkit.Check(t, err)
-		frames = append(frames, frame{time.Duration(ns), data})
-	}
-	return frames
-}
-
-// stripShows waits until the last frame on a bus or pin is want, in wire order.
-func stripShows(t *testing.T, bus, chip string, want []byte) {
-	t.Helper()
-	testkit.Eventually(t, chip+" on bus "+bus, hex.EncodeToString(want), func() string {
-		frames := stripFrames(t, bus, chip)
-		if len(frames) == 0 {
-			return "no frame"
-		}
-		return hex.EncodeToString(frames[len(frames)-1].data)
-	})
-}
-
-// grb is what a WS2812B latches for R, G, B channels.
-func grb(rgb []byte) (wire []byte) {
-	for p := range slices.Chunk(rgb, 3) {
-		wire = append(wire, p[1], p[0], p[2])
-	}
-	return wire
-}
-
-// apa102 is what an APA102 latches for R, G, B channels.
-func apa102(rgb []byte) (wire []byte) {
-	for p := range slices.Chunk(rgb, 3) {
-		wire = append(wire, 0xFF, p[2], p[1], p[0])
-	}
-	return wire
 }
