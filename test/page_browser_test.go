@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
@@ -64,7 +65,7 @@ func openPhone(t *testing.T, address string) phone {
 	t.Cleanup(func() {
 		if t.Failed() {
 			text, _ := chromedp.Run(tab, chromedp.Evaluate[string]("document.body.innerText"))
-			t.Logf("the page says:\n%s", text)
+			t.Logf("the page says:\n%.1500q", text)
 		}
 		closeTab()
 		stopBrowser()
@@ -78,6 +79,28 @@ func openPhone(t *testing.T, address string) phone {
 func (p phone) do(steps ...chromedp.Action[chromedp.Void]) {
 	p.t.Helper()
 	testkit.Check(p.t, chromedp.Do(p.tab, steps...))
+}
+
+// open loads an address afresh, as for another server in the same browser.
+func (p phone) open(address string) {
+	p.t.Helper()
+	p.do(chromedp.Navigate("about:blank"), chromedp.Navigate(address))
+}
+
+// evaluate returns the value of a JavaScript expression, or of the promise that it gives.
+func evaluate[T any](p phone, expression string) T {
+	p.t.Helper()
+	value, err := chromedp.Run(p.tab, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
+	testkit.Check(p.t, err)
+	return value
+}
+
+// setScheme has the browser prefer "light" or "dark".
+func (p phone) setScheme(scheme string) {
+	p.t.Helper()
+	features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}
+	_, err := chromedp.Call(p.tab, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features})
+	testkit.Check(p.t, err)
 }
 
 // await waits until a JavaScript function, given args, returns want.
@@ -100,7 +123,7 @@ func (p phone) sees(selector string, words ...string) {
 	p.await(fmt.Sprintf("%s shows %q", selector, words), "yes", `(selector, words) => {
 		const element = document.querySelector(selector);
 		if (!element?.checkVisibility()) return "it is not there";
-		return words.every((word) => element.innerText.includes(word)) ? "yes" : element.innerText;
+		return (words ?? []).every((word) => element.innerText.includes(word)) ? "yes" : element.innerText;
 	}`, selector, words)
 }
 
@@ -114,7 +137,7 @@ func (p phone) reach(selector string) {
 	p.t.Helper()
 	p.await("reaching "+selector, "yes", `(selector) => {
 		const element = document.querySelector(selector);
-		if (!element?.checkVisibility() || element.hasAttribute("aria-busy")) return "it is not ready";
+		if (!element?.checkVisibility() || element.disabled || element.hasAttribute("aria-busy")) return "it is not ready";
 		element.scrollIntoView({block: "center", inline: "start"});
 		element.focus();
 		const {x, y, height} = element.getBoundingClientRect();
@@ -129,7 +152,7 @@ func (p phone) press(selectors ...string) {
 	p.t.Helper()
 	for _, selector := range selectors {
 		p.reach(selector)
-		if strings.HasPrefix(selector, "nav ") {
+		if strings.Contains(selector, "href") {
 			p.do(chromedp.KeyEvent("\r"))
 		} else {
 			p.do(chromedp.KeyEvent(" "))
@@ -145,7 +168,7 @@ func (p phone) enter(pairs ...string) {
 		p.await("the value of "+pairs[i], pairs[i+1], `(value) => {
 			const field = document.activeElement;
 			field.value = value;
-			field.dispatchEvent(new Event("input", {bubbles: true}));
+			for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, {bubbles: true}));
 			return field.value;
 		}`, pairs[i+1])
 	}

@@ -3,14 +3,12 @@
 package e2e
 
 import (
-	"bytes"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -24,14 +22,7 @@ const saveForm = "#editor [type=submit]"
 // playToPage sends one sACN universe from the desk until the test ends.
 func playToPage(t *testing.T, sender testkit.SACN, universe int, slots []byte) {
 	d := newDesk(t, byte(sender.CID), 0)
-	var playing sync.WaitGroup
-	playing.Go(func() {
-		for sequence := 0; t.Context().Err() == nil; sequence++ {
-			d.send(sacnPort, sender.Data(universe, sequence, slots...))
-			time.Sleep(50 * time.Millisecond)
-		}
-	})
-	t.Cleanup(playing.Wait)
+	keepSending(t, 50*time.Millisecond, func(n int) { d.send(sacnPort, sender.Data(universe, n, slots...)) })
 }
 
 // slotsOfPicture gives the channels of pixels written as R, G, B or "." for dark.
@@ -69,21 +60,37 @@ func TestPageShowsPixelsAndSendersAndRunsAPattern(t *testing.T) {
 	p.sees("#senders li:last-child", "backup", "Outranked")
 	p.awaitGone("main img")
 
-	p.press("[data-action=test]", `[data-pattern="#0000ff"]`)
+	p.press("[data-action=test]", `.output [data-pattern="#0000ff"]`)
 	p.showsLEDs("sign", "BBBB", "BBBB", "BBBB")
 	stripShows(t, "0.0", "ws2812b", append([]byte{0, 0, 0}, testkit.Fill(12, 0, 0, 64)...))
-	p.press("[data-pattern=rgb]")
+	p.press(".output [data-pattern=rgb]")
 	p.showsLEDs("sign", "RGGB", "BB.R", "GGBB")
-	p.press("[data-action=stop]")
+	p.press(".output [data-action=stop]")
 	p.showsLEDs("sign", picture...)
+
+	// The first pixel of a reversed matrix is its last LED, and the null LED counts.
+	p.press(`.addresses [href="#universe=7"]`)
+	p.sees("#universe-senders li:first-child", markup, "Winning")
+	p.sees("#universe-feeds", "sign", "channels 1–36 → LEDs 2–13")
+	p.sees("#channel-feeds", "At 255", "red of LED 13 on sign")
+	p.press(`[data-step="channel:10"]`, `[data-step="channel:1"]`, `[data-step="channel:1"]`, `[data-step="channel:1"]`)
+	p.sees("#channel-feeds", "At 0", "green of LED 6 on sign")
+	p.await("the first levels", "255,0,0,255,0,0,0,255,0", `() => [...levels.children].slice(0, 9).map((cell) => cell.textContent)`)
 
 	s.kill()
 	p.sees("#offline", "Not connected")
-	startArgs(t, "run", "--chip", "ws2812b", "--pixels", "5", "--device", "/dev/spidev1.0")
+	flags := startArgs(t, "run", "--chip", "ws2812b", "--pixels", "5", "--device", "/dev/spidev1.0")
 	p.awaitGone("#offline")
+	p.press(`nav [href="#live"]`)
 	p.sees("#problems", "/dev/spidev1.0", "dtoverlay")
-	p.press("[data-action=edit]")
-	p.sees("#toast", "flags", "cannot save")
+	p.press("[data-action=get-file]")
+	p.awaitGone("[data-action=edit]")
+	p.sees("#flags a[download='pixelbridge.yaml']")
+	offered := evaluate[string](p, `document.querySelector("#flags pre").textContent`)
+	flags.kill()
+	if got := start(t, offered).status().Outputs[0]; got.Chip != "ws2812b" || got.LEDs != 5 || got.Device != "/dev/spidev1.0" {
+		t.Errorf("the file in place of the flags runs %+v:\n%s", got, offered)
+	}
 }
 
 func TestPageSetsUpARealStripFromTheDemo(t *testing.T) {
@@ -106,9 +113,13 @@ func TestPageSetsUpARealStripFromTheDemo(t *testing.T) {
 	p.awaitGone("#editor")
 
 	link := regexp.MustCompile(`http://\S+#password=\w+`).FindString(s.log())
-	p.do(chromedp.Navigate("about:blank"), chromedp.Navigate(link))
+	p.open(link)
 	p.sees("#account", "Sign out")
 	p.await("the address bar", pageURL, "() => location.href")
+	p.press("#account", "#account")
+	p.enter("#sign-in input", link+" ")
+	p.press("#sign-in [type=submit]")
+	p.sees("#account", "Sign out")
 	p.do(chromedp.Reload())
 
 	p.press("#leave-demo")
@@ -127,91 +138,34 @@ func TestPageSetsUpARealStripFromTheDemo(t *testing.T) {
 	if text := savedText(t, file); !strings.HasSuffix(text, "  - name: strip\n    device: /dev/spidev0.0\n    chip: apa102\n    pixels: 3\n") {
 		t.Errorf("the saved file is:\n%s", text)
 	}
-}
 
-func TestPageEditsOutputsAndKeepsTheFile(t *testing.T) {
-	if !withBrowser(t, "--spi", "0.0 1.0") {
-		return
-	}
-	const before = `# The porch.
+	p.press(`nav [href="#settings"]`, `[aria-label="Change the password"]`)
+	p.enter("#password input", "short")
+	p.press("#password [type=submit]")
+	p.sees("#password footer", "8")
+	p.enter("#password input", testPassword)
+	p.press("#password [type=submit]")
+	p.sees("#toast", "The password is changed.")
+	s.do("POST", "/api/v1/sign-in", "")
 
-Outputs:
-  - Name: door       # left to right
-    Chip: WS2812B
-    Pixels: "2"
-    map: [2, 1]      # not in the form
-`
-	s := start(t, before)
-	p := openPhone(t, signedInURL)
-	p.press(`nav [href="#settings"]`, "#add-output")
-	p.enter("[name=name]", "roof", "[name=chip]", "apa102", "[name=device]", "/dev/spidev1.0", "[name=pixels]", "2", "[name=universe]", "9")
-	p.press("[data-action=add-segment]")
-	p.enter(`[data-segment="1"] [name=name]`, "star", `[data-segment="1"] [name=pixels]`, "1")
+	p.press(`[aria-label="Edit the name"]`)
+	p.enter("[name=name]", "porch")
 	p.press(saveForm)
-	p.sees("#output-list", "roof", "3 LEDs")
-	want := before + `  - name: roof
-    device: /dev/spidev1.0
-    chip: apa102
-    segments:
-      - pixels: 2
-        universe: 9
-      - pixels: 1
-        name: star
-`
-	testkit.Eventually(t, "the file", want, func() string { return savedText(t, s.config) })
-	playToPage(t, testkit.Desk, 9, slotsOfPicture("RGB"))
-	stripShows(t, "1.0", "apa102", apa102(slotsOfPicture("RGB")))
+	p.sees("#name", "porch")
+	p.sees("#toast", "Saved and running.")
 
-	p.await("the YAML on the page", want, `() => document.querySelector("#yaml").value`)
-	p.enter("#yaml", strings.Replace(want, "name: star", "nmae: star", 1))
-	p.sees("#yaml-faults", "nmae", "Did you mean name", "line 15")
-	p.enter("#yaml", want+"        brightness: 0\n")
-	p.press("#yaml-save")
-	stripShows(t, "1.0", "apa102", apa102(slotsOfPicture("RG.")))
-
-	p.press(`#output-list [aria-label="Edit roof"]`, `[data-segment="1"] > summary`, `[data-segment="1"] .actions button`)
-	p.sees(`[data-segment="0"] > summary`, "star")
+	p.press(`[aria-label="Edit the inputs"]`, "[data-protocol=artnet] summary")
+	p.enter("[name=delay]", "60ms", "[name=offset]", "-4", "[data-protocol=artnet] [name=priority]", "150")
 	p.press(saveForm)
-	stripShows(t, "1.0", "apa102", apa102(slotsOfPicture(".RG")))
-}
-
-func TestPageFixesAColourOrder(t *testing.T) {
-	if !withBrowser(t, "--board", "pi5", "--spi", "0.0 1.0") {
-		return
-	}
-	s := start(t, `outputs:
-  - {name: rgb, chip: ws2812b, pixels: 1, fps: 10}
-  - {name: rgbw, chip: sk6812rgbw, device: /dev/spidev1.0, fps: 10, segments: [{pixels: 1}, {pixels: 1}]}`)
-	p := openPhone(t, signedInURL)
-	for i, strip := range []struct{ output, bus, chip, believed, real, segment string }{
-		{"rgb", "0.0", "ws2812b", "GRB", "BGR", ""},
-		{"rgbw", "1.0", "sk6812rgbw", "GRBW", "WBRG", `[data-segment="1"]`},
-	} {
-		// litPlace waits until the last LED has just one of its channels lit, the one at place.
-		litPlace := func(place int) {
-			want := make([]byte, len(strip.real))
-			want[place] = 64
-			stripShows(t, strip.bus, strip.chip, bytes.Repeat(want, i+1))
-		}
-		p.press("[data-output=" + strip.output + "] [data-action=order]")
-		if strip.segment != "" {
-			p.press(strip.segment)
-		}
-		for question, colour := range "RGB"[:len(strip.real)-1] {
-			p.sees("#order-helper", "Question "+string(rune('1'+question)))
-			place := strings.IndexRune(strip.believed, colour)
-			litPlace(place)
-			p.press("[data-colour=" + strip.real[place:place+1] + "]")
-		}
-		p.sees("#order-helper", "The order is now "+strip.real)
-		p.press("[data-action=done]")
-		testkit.Eventually(t, "a test still runs", false, func() bool { return s.status().Outputs[i].Test != nil })
-	}
-	if text := savedText(t, s.config); !containsAll(text, "fps: 10, order: BGR}", "[{pixels: 1}, {pixels: 1, order: WBRG}]") {
+	d := newDesk(t, 2, 0)
+	keepSending(t, 50*time.Millisecond, func(int) { d.send(artNetPort, testkit.ArtDmx(5, 0, slotsOfPicture("BBB")...)) })
+	stripShows(t, "0.0", "apa102", apa102(slotsOfPicture("BBB")))
+	if text := savedText(t, file); !containsAll(text, "name: porch", "delay: 60ms", "offset: -4") {
 		t.Errorf("the saved file is:\n%s", text)
 	}
-	playToPage(t, testkit.Desk, 1, slotsOfPicture("R"))
-	stripShows(t, "0.0", "ws2812b", []byte{0, 0, 255})
+	p.press("#undo")
+	testkit.Eventually(t, "the delay is in the file", false, func() bool { return strings.Contains(savedText(t, file), "delay") })
+	p.sees("#name", "porch")
 }
 
 func TestPageImportsAShowAndAWorkspace(t *testing.T) {
@@ -251,5 +205,5 @@ func TestPageImportsAShowAndAWorkspace(t *testing.T) {
 	p.press(`nav [href="#import"]`)
 	choose("testdata/import/panel.qxw")
 	p.press("#import-options [type=submit]", "#import-apply")
-	p.sees("#outputs", "panel-1", "256 LEDs")
+	p.sees("#outputs", "panel-1")
 }

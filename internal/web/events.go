@@ -3,23 +3,18 @@ package web
 import (
 	"errors"
 	"net/http"
-	"slices"
 	"time"
 )
 
-const (
-	maxWatched        = 64              // outputs for one viewer; no configuration has more
-	slowViewerTimeout = 5 * time.Second // a viewer that takes longer over one event is dropped
-)
+const slowViewerTimeout = 5 * time.Second // a viewer that takes longer over one event is dropped
 
-// streamEvents sends status, and the pixels of each `output` in the query, until the viewer leaves.
+// streamEvents sends status, and the subjects that the query names, until the viewer leaves.
 func (s *Server) streamEvents(w http.ResponseWriter, r *http.Request) error {
-	outputs := r.URL.Query()["output"]
-	if len(outputs) > maxWatched {
-		return refuse(http.StatusBadRequest, "the query names %d outputs; name at most %d", len(outputs), maxWatched)
+	subjects, err := subjectsOf(r.URL.Query())
+	if err != nil {
+		return err
 	}
-	slices.Sort(outputs)
-	v, err := s.live.join(slices.Compact(outputs))
+	v, err := s.live.join(subjects)
 	if err != nil {
 		w.Header().Set("Connection", "close")
 		return err

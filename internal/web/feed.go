@@ -18,7 +18,7 @@ import (
 const (
 	maxViewers     = 32
 	statusInterval = time.Second
-	frameInterval  = 40 * time.Millisecond
+	roundInterval  = 40 * time.Millisecond
 
 	// A large rig is shown less often, so that it fits a weak wireless link and a tenth of a core.
 	timePerByte = time.Second / (1 << 20)
@@ -35,21 +35,21 @@ type feed struct {
 	viewers map[*viewer]bool
 	stop    context.CancelFunc
 	status  *event
-	pixels  map[string]*event // by output
+	events  map[subject]*event
 }
 
 // An event is the text of a server-sent event. It never changes, so its address tells it from the next.
 type event struct{ text []byte }
 
 type viewer struct {
-	outputs []string
-	wake    chan struct{}
-	seen    []*event
+	subjects []subject
+	wake     chan struct{}
+	seen     []*event
 }
 
 func newFeed(b *bridge.Bridge) *feed { return &feed{bridge: b, viewers: map[*viewer]bool{}} }
 
-func (f *feed) join(outputs []string) (*viewer, error) {
+func (f *feed) join(subjects []subject) (*viewer, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if len(f.viewers) == maxViewers {
@@ -60,7 +60,7 @@ func (f *feed) join(outputs []string) (*viewer, error) {
 		watched, f.stop = context.WithCancel(context.Background())
 		go f.run(watched)
 	}
-	v := &viewer{outputs: outputs, wake: make(chan struct{}, 1)}
+	v := &viewer{subjects: subjects, wake: make(chan struct{}, 1)}
 	v.wake <- struct{}{}
 	f.viewers[v] = true
 	return v, nil
@@ -72,7 +72,7 @@ func (f *feed) leave(v *viewer) {
 	delete(f.viewers, v)
 	if len(f.viewers) == 0 {
 		f.stop()
-		f.status, f.pixels = nil, nil
+		f.status, f.events = nil, nil
 	}
 }
 
@@ -84,8 +84,8 @@ func (f *feed) unseen(v *viewer) []*event {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	newest := []*event{f.status}
-	for _, name := range v.outputs {
-		newest = append(newest, f.pixels[name])
+	for _, s := range v.subjects {
+		newest = append(newest, f.events[s])
 	}
 	unseen := slices.DeleteFunc(slices.Clone(newest), func(e *event) bool { return e == nil || slices.Contains(v.seen, e) })
 	v.seen = newest
@@ -95,65 +95,53 @@ func (f *feed) unseen(v *viewer) []*event {
 func (f *feed) run(watched context.Context) {
 	var status *event
 	var statusAt time.Time
-	var pixels map[string]*event
-	for {
+	var events map[subject]*event
+	for round := 0; ; round++ {
 		start, size := time.Now(), 0
 		if f.statusDue.Swap(false) || start.Sub(statusAt) >= statusInterval {
 			status, statusAt = newEvent("status", f.bridge.Status()), start
 			size += len(status.text)
 		}
-		previous := pixels
-		pixels = map[string]*event{}
-		for _, name := range f.watchedOutputs() {
-			e, last := f.pixelsEvent(name), previous[name]
-			switch {
-			case e == nil:
-			case last != nil && bytes.Equal(e.text, last.text):
-				pixels[name] = last
-			default:
-				pixels[name] = e
+		previous := events
+		events = map[subject]*event{}
+		for _, s := range f.watchedSubjects() {
+			last := previous[s]
+			events[s] = last
+			if last != nil && round%s.rounds() != 0 {
+				continue
+			}
+			e := s.event(f.bridge)
+			if last == nil || !bytes.Equal(e.text, last.text) {
+				events[s] = e
 				size += len(e.text)
 			}
 		}
-		f.publish(watched, status, pixels)
-		if !sleep(watched, max(frameInterval, time.Duration(size)*timePerByte, time.Since(start)*restPerWork)) {
+		f.publish(watched, status, events)
+		if !sleep(watched, max(roundInterval, time.Duration(size)*timePerByte, time.Since(start)*restPerWork)) {
 			return
 		}
 	}
 }
 
-func (f *feed) watchedOutputs() []string {
+func (f *feed) watchedSubjects() []subject {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	names := map[string]bool{}
+	subjects := map[subject]bool{}
 	for v := range f.viewers {
-		for _, name := range v.outputs {
-			names[name] = true
+		for _, s := range v.subjects {
+			subjects[s] = true
 		}
 	}
-	return slices.Collect(maps.Keys(names))
+	return slices.Collect(maps.Keys(subjects))
 }
 
-// pixelsEvent returns nil for an output that is not there, as after a reload.
-func (f *feed) pixelsEvent(output string) *event {
-	preview, err := f.bridge.Pixels(output)
-	if err != nil {
-		return nil
-	}
-	return newEvent("pixels", struct {
-		Output   string `json:"output"`
-		Channels int    `json:"channels"`
-		Data     []byte `json:"data"`
-	}{output, preview.Channels, orEmpty(preview.Data)})
-}
-
-func (f *feed) publish(watched context.Context, status *event, pixels map[string]*event) {
+func (f *feed) publish(watched context.Context, status *event, events map[subject]*event) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if watched.Err() != nil {
 		return
 	}
-	f.status, f.pixels = status, pixels
+	f.status, f.events = status, events
 	for v := range f.viewers {
 		select {
 		case v.wake <- struct{}{}:

@@ -2,18 +2,12 @@ package web
 
 import (
 	"encoding/hex"
-	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 
-	"github.com/pixelbridge/pixelbridge/bridge"
 	"github.com/pixelbridge/pixelbridge/driver"
-)
-
-const (
-	defaultTestBrightness = 25
-	defaultTestSeconds    = 300
-	maxTestBytes          = 4 << 10
+	"github.com/pixelbridge/pixelbridge/internal/pi"
 )
 
 func (s *Server) getStatus(w http.ResponseWriter, r *http.Request) error {
@@ -41,30 +35,6 @@ func (s *Server) getPixels(w http.ResponseWriter, r *http.Request) error {
 	return writeJSON(w, map[string]any{"pixels": pixels})
 }
 
-func (s *Server) startTest(w http.ResponseWriter, r *http.Request) error {
-	test := bridge.Test{Brightness: defaultTestBrightness, Seconds: defaultTestSeconds}
-	if err := readJSON(r, maxTestBytes, &test, `{"pattern": "rainbow", "brightness": 25, "seconds": 300}`); err != nil {
-		return err
-	}
-	switch err := s.bridge.StartTest(r.PathValue("name"), test); {
-	case errors.Is(err, bridge.ErrNoOutput):
-		return err
-	case err != nil:
-		return refuse(http.StatusBadRequest, "%v", err)
-	}
-	s.live.statusChanged()
-	return writeJSON(w, test)
-}
-
-func (s *Server) stopTest(w http.ResponseWriter, r *http.Request) error {
-	if err := s.bridge.StopTest(r.PathValue("name")); err != nil {
-		return err
-	}
-	s.live.statusChanged()
-	w.WriteHeader(http.StatusNoContent)
-	return nil
-}
-
 func getChips(w http.ResponseWriter, _ *http.Request) error {
 	type chip struct {
 		Name    string   `json:"name"`
@@ -77,4 +47,20 @@ func getChips(w http.ResponseWriter, _ *http.Request) error {
 		chips = append(chips, chip{c.Name, orEmpty(c.Aliases), c.Order, c.OneWire()})
 	}
 	return writeJSON(w, map[string]any{"chips": chips})
+}
+
+func getPins(w http.ResponseWriter, _ *http.Request) error {
+	type pin struct {
+		Device    string `json:"device"`
+		HeaderPin int    `json:"header_pin"`
+	}
+	var pins []pin
+	const headerGPIOs = 28
+	for gpio := range headerGPIOs {
+		device := fmt.Sprint("gpio", gpio)
+		if _, ok := driver.ParsePin(device); ok {
+			pins = append(pins, pin{device, pi.HeaderPin(gpio)})
+		}
+	}
+	return writeJSON(w, map[string]any{"pins": pins})
 }

@@ -26,6 +26,7 @@ func TestReadingIsOpenAndHoldsNoSecret(t *testing.T) {
 		"/metrics":                    "up 1",
 		"/api/v1/status":              `"name":"porch"`,
 		"/api/v1/chips":               `{"name":"ws2812b","aliases":["neopixel"],"order":"GRB","one_wire":true}`,
+		"/api/v1/pins":                `{"device":"gpio18","header_pin":12}`,
 		"/api/v1/config":              "# over the door",
 		"/api/v1/outputs/roof/pixels": `{"pixels":["000000","000000"]}`,
 	} {

@@ -40,8 +40,9 @@ type Server struct {
 	live        *feed
 	guesses     *guessGate
 	connections connectionLimit
-	reading     slot // held while a snapshot is made, so that readers take one core at most
-	parsing     slot // held while an upload is in memory
+	reading     slot       // held while a snapshot is made, so that readers take one core at most
+	parsing     slot       // held while an upload is in memory
+	mastering   sync.Mutex // held while the master changes, so that dimming cannot undo a blackout
 
 	mu       sync.Mutex
 	wanted   []string
@@ -86,17 +87,23 @@ func (s *Server) routes(metrics http.Handler) http.Handler {
 		mux.Handle("GET /metrics", metrics)
 	}
 	mux.Handle("GET /healthz", probe(s.bridge.Healthy, "the outputs have stopped ticking; restart pixelbridge"))
-	mux.Handle("GET /readyz", probe(s.bridge.Ready, "an output or input is down; /api/v1/status says why"))
+	mux.Handle("GET /readyz", probe(s.bridge.Ready, "an output or input is down, or the configuration file is bad; /api/v1/status says why"))
 	mux.Handle("GET /api/v1/status", route(s.getStatus))
 	mux.Handle("GET /api/v1/events", route(s.streamEvents))
 	mux.Handle("GET /api/v1/chips", route(getChips))
+	mux.Handle("GET /api/v1/pins", route(getPins))
 	mux.Handle("GET /api/v1/outputs/{name}/pixels", route(s.getPixels))
+	mux.Handle("GET /api/v1/universes/{number}", route(s.getUniverse))
+	mux.Handle("GET /api/v1/master", route(s.getMaster))
 	mux.Handle("GET /api/v1/config", route(s.getConfig))
 	mux.Handle("GET /api/v1/config/state", route(s.getConfigState))
 	mux.Handle("GET /api/v1/config/previous", route(s.getPreviousConfig))
 
 	mux.Handle("POST /api/v1/sign-in", s.guarded(signIn))
 	mux.Handle("PUT /api/v1/password", s.guarded(s.putPassword))
+	mux.Handle("PUT /api/v1/master", s.guarded(s.putMaster))
+	mux.Handle("PUT /api/v1/test", s.guarded(s.startTest))
+	mux.Handle("DELETE /api/v1/test", s.guarded(s.stopTest))
 	mux.Handle("PUT /api/v1/outputs/{name}/test", s.guarded(s.startTest))
 	mux.Handle("DELETE /api/v1/outputs/{name}/test", s.guarded(s.stopTest))
 	mux.Handle("PUT /api/v1/config", s.guarded(s.putConfig))

@@ -31,8 +31,11 @@ function authorization(secret) {
   return secret ? { Authorization: `Basic ${btoa(String.fromCharCode(...bytes))}` } : {};
 }
 
+/** The header for a request that `change` cannot make. */
+export const credentials = () => authorization(password);
+
 /** @param {unknown} error */
-const isUnauthorized = (error) => error instanceof Refusal && error.status === 401;
+export const isUnauthorized = (error) => error instanceof Refusal && error.status === 401;
 
 /**
  * Sends a request that needs the password, and asks for it if the server wants another.
@@ -42,7 +45,7 @@ const isUnauthorized = (error) => error instanceof Refusal && error.status === 4
  * @param {Record<string, string>} [headers]
  */
 export async function change(method, route, body, headers) {
-  const attempt = () => send(route, { method, body, headers: { ...headers, ...authorization(password) } });
+  const attempt = () => send(route, { method, body, headers: { ...headers, ...credentials() } });
   try {
     return await attempt();
   } catch (error) {
@@ -64,13 +67,13 @@ function ask(refusal) {
   const { dialog, body, actions } = openSheet("sign-in", "Sign in");
   const input = el("input", { type: "password", name: "password", autocomplete: "current-password" });
   const submit = async () => {
-    const guess = input.value.trim();
+    const guess = passwordInLink(input.value) ?? input.value.trim();
     await send("sign-in", { method: "POST", headers: authorization(guess) });
     remember(guess);
     dialog.close();
   };
   const hint = el("div", { role: "alert" }, notice("warn", refusal));
-  fill(body, hint, el("label", { class: "field" }, "Password", input));
+  fill(body, hint, el("label", { class: "field" }, "Password or sign-in link", input));
   fill(actions, button("Sign in", { type: "submit", class: "primary" }, submit, (error) => {
     fill(hint, ...errorNotices(error));
     input.select();
@@ -79,13 +82,36 @@ function ask(refusal) {
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(isSignedIn())));
 }
 
+/** @param {string} text a link that ends in #password=…, or a whole line of the log that holds one */
+function passwordInLink(text) {
+  const [, fragment] = /#(password=[^\s"]*)/.exec(text) ?? [];
+  return new URLSearchParams(fragment).get("password");
+}
+
 /** Signs in from a link that ends in #password=…, and takes the password out of the address bar. */
 export function followSignInLink() {
-  const linked = new URLSearchParams(location.hash.slice(1)).get("password");
+  const linked = passwordInLink(location.hash);
   if (linked === null) return;
   history.replaceState(null, "", location.pathname + location.search);
   remember(linked);
   signIn().then(() => toast("Signed in on this device."), toastError);
+}
+
+export async function changePassword() {
+  await signIn();
+  const { dialog, body, errors, actions } = openSheet("password", "Change the password");
+  const input = el("input", { name: "new-password", autocomplete: "new-password", autocapitalize: "off", spellcheck: "false" });
+  const submit = async () => {
+    const wanted = input.value.trim();
+    const { kept } = await (await change("PUT", "password", JSON.stringify({ password: wanted }))).json();
+    remember(wanted);
+    dialog.close();
+    toast(kept ? "The password is changed." : "The password is changed until pixelbridge stops, as it runs with no file.");
+  };
+  fill(body, el("label", { class: "field" }, "New password", input,
+    el("small", {}, "8 characters or more. This device stays signed in. Other devices and the old sign-in link need the new password.")));
+  fill(actions, button("Change", { type: "submit", class: "primary" }, submit, (error) => fill(errors, ...errorNotices(error))));
+  input.focus();
 }
 
 export function startAccount() {

@@ -1,20 +1,34 @@
 // Reading, drafting and saving the configuration.
 
-/** @import { Chip, Draft, Edit, Fault, Settings } from "./types.js" */
-import { change } from "./account.js";
-import { toast } from "./dom.js";
+/** @import { Chip, ConfigState, Draft, Edit, Fault, Pin, Settings, Status } from "./types.js" */
+import { change, isUnauthorized } from "./account.js";
+import { button, toast } from "./dom.js";
+import { offerFile } from "./flags.js";
 import { send } from "./http.js";
+import { protocolName, someOf } from "./words.js";
 
-export const fromFlags = "This run was started from flags, so it cannot save. Start it with a configuration file to change it here.";
+/** @type {ConfigState} */
+export let configState = { source: "file", path: "", faults: [], demo: false, has_previous: false, password_can_change: false };
 
-export async function loadConfig() {
-  const response = await send("config");
-  return {
-    text: await response.text(),
-    etag: response.headers.get("ETag") ?? "",
-    source: response.headers.get("Pixelbridge-Source") ?? "file",
-  };
+export const isFileBad = () => Boolean(configState.faults?.length);
+
+/** The style sheet shows the controls that suit it. */
+export async function refreshConfigState() {
+  configState = await (await send("config/state")).json();
+  document.body.dataset.source = isFileBad() ? "bad" : configState.source;
 }
+
+/** @param {string} route */
+async function loadText(route) {
+  // A bad file that seems to hold a secret is read only with the password.
+  const response = await send(route).catch((error) => (isUnauthorized(error) ? change("GET", route) : Promise.reject(error)));
+  return { text: await response.text(), etag: response.headers.get("ETag") ?? "" };
+}
+
+export const loadConfig = () => loadText("config");
+
+/** Hands over the file that a run from flags amounts to. */
+export const offerRunningFile = async () => offerFile((await loadConfig()).text);
 
 /**
  * Has the server edit and check a text, without saving it.
@@ -28,21 +42,50 @@ export async function draft(text, edits = []) {
 
 /** The running configuration as a draft, with the tag that saving it needs. */
 export async function startDraft() {
-  const { text, etag, source } = await loadConfig();
-  if (source === "flags") throw new Error(fromFlags);
+  const { text, etag } = await loadConfig();
   return { ...(await draft(text)), etag };
 }
 
 /**
+ * Says what runs after a save, as a sound file can still name a device or a port that is not to be had.
+ * @returns {Promise<{isGood: boolean, text: string}>}
+ */
+async function outcome() {
+  /** @type {Status | null} */
+  const status = await send("status").then((response) => response.json()).catch(() => null);
+  if (!status) return { isGood: false, text: "Saved, but the page has stopped answering at this address." };
+  const down = [
+    ...(status.outputs ?? []).filter((output) => !output.up).map((output) => output.name),
+    ...(status.inputs ?? []).filter((input) => input.enabled && !input.up).map((input) => protocolName(input.protocol)),
+  ];
+  if (down.length > 0) return { isGood: false, text: `Saved, but ${someOf(down, 3)} ${down.length > 1 ? "are" : "is"} down. Live says why.` };
+  return { isGood: true, text: status.problems?.length ? "Saved." : "Saved and running." };
+}
+
+/**
+ * A run from flags has no file to save to, so it hands the text over, and this fails.
  * @param {string} text
  * @param {string} etag of the version that text builds on
+ * @param {string} [what] was changed, as a sentence
  */
-export async function save(text, etag) {
+export async function save(text, etag, what = "") {
+  if (configState.source === "flags") {
+    offerFile(text);
+    throw new Error("Nothing has changed yet: start pixelbridge with the file.");
+  }
+  const wasBad = isFileBad();
   const response = await change("PUT", "config", text, { "If-Match": etag });
   /** @type {{warnings: Fault[]}} */
   const { warnings } = await response.json();
-  toast(["Saved and running.", ...warnings.slice(0, 1).map((warning) => warning.message)].join(" "));
+  const { isGood, text: result } = await outcome();
+  const undo = wasBad ? undefined : button("Undo", { "data-action": "undo" }, undoSave);
+  toast([what, result, warnings[0]?.message].filter(Boolean).join(" "), isGood ? "good" : "bad", undo);
   dispatchEvent(new Event("saved"));
+}
+
+export async function undoSave() {
+  const { text, etag } = await loadText("config/previous");
+  await save(text, etag, "Back to the file as it was.");
 }
 
 /**
@@ -69,3 +112,6 @@ export function indexOfOutput(file, name) {
 
 /** @returns {Promise<Chip[]>} */
 export const loadChips = async () => (await (await send("chips")).json()).chips;
+
+/** @returns {Promise<Pin[]>} */
+export const loadPins = async () => (await (await send("pins")).json()).pins;

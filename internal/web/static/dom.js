@@ -73,6 +73,46 @@ export function onClick(element, action, onError = toastError) {
 }
 
 /**
+ * Wraps the request of a slider or a step button. One runs at a time, and then only the newest that came meanwhile.
+ * @template T
+ * @param {(value: T) => Promise<unknown>} request
+ */
+export function newestOnly(request) {
+  /** @type {T[]} */
+  let waiting = [];
+  const queue = {
+    isBusy: false,
+    /** @param {T} value */
+    async send(value) {
+      waiting = [value];
+      if (queue.isBusy) return;
+      queue.isBusy = true;
+      try {
+        while (waiting.length > 0) await request(waiting.splice(0)[0]);
+      } catch (error) {
+        toastError(error);
+      }
+      queue.isBusy = false;
+    },
+  };
+  return queue;
+}
+
+/**
+ * Puts elements that are kept between updates into a parent, and moves none if they are there already.
+ * @param {Element} parent
+ * @param {Element[]} elements
+ */
+export function arrange(parent, elements) {
+  for (const child of [...parent.children]) {
+    if (!elements.includes(child)) child.remove();
+  }
+  for (const [i, element] of elements.entries()) {
+    if (parent.children[i] !== element) parent.insertBefore(element, parent.children[i] ?? null);
+  }
+}
+
+/**
  * @param {string} label
  * @param {Record<string, string | boolean>} attributes
  * @param {() => unknown} action
@@ -114,7 +154,7 @@ export function row(title, details, end) {
 }
 
 /**
- * @param {"good" | "bad" | "test" | "idle"} tone
+ * @param {"good" | "warn" | "bad" | "test" | "idle"} tone
  * @param {string} text
  */
 export const pill = (tone, text) => el("span", { class: `pill ${tone}` }, text);
@@ -133,20 +173,21 @@ export function notice(tone, { message, fix }, extra) {
  * Sets the `quoted` parts of a message as code.
  * @param {string} text
  */
-const prose = (text) => text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? el("code", {}, part) : part));
+export const prose = (text) => text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? el("code", {}, part) : part));
 
 let toastTimer = 0;
 
 /**
  * @param {string} message
  * @param {"good" | "bad"} [tone]
+ * @param {HTMLElement} [action] a button, for which the message stays longer
  */
-export function toast(message, tone = "good") {
+export function toast(message, tone = "good", action) {
   const element = find("#toast", HTMLElement);
   element.className = tone;
-  fill(element, ...prose(message));
+  fill(element, el("p", {}, ...prose(message)), action);
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => fill(element), 2500 + 60 * message.length);
+  toastTimer = setTimeout(() => fill(element), (action ? 7000 : 2500) + 60 * message.length);
 }
 
 /** @param {unknown} error */

@@ -1,52 +1,37 @@
-// The form for one output. It sends the server only the keys that changed, so the rest of the file stays as written.
+// The form for one output.
 
-/** @import { Chip, Draft, Edit, Settings } from "./types.js" */
+/** @import { Draft, Pin, Settings } from "./types.js" */
+/** @import { Wanted } from "./addresses.js" */
 /** @import { Field } from "./fields.js" */
-import { draft, indexOfOutput, listOf, loadChips, save, startDraft } from "./config.js";
-import { button, el, fill, openSheet } from "./dom.js";
-import { asText, colourFields, fieldInput, layoutFields, mainFields, powerLimit, segmentName, spiBuses, stripFields, timingFields } from "./fields.js";
-import { errorNotices } from "./http.js";
+import { addressesOf, askAboutMoves } from "./addresses.js";
+import { draft, indexOfOutput, listOf, loadChips, loadPins, save, startDraft } from "./config.js";
+import { el, fill } from "./dom.js";
+import {
+  asText, colourFields, layoutFields, mainFields, segmentName, spiBuses, stripFields, timingFields, wholeStripFields,
+} from "./fields.js";
+import { Form, fold } from "./form.js";
+import { addSegment, moveSegment, removeOutput, removeSegment, segmentPath, split } from "./segments.js";
 
-/** What describes one run of pixels, and so moves into the first segment when a strip is split. */
-const keysOfRun = ["pixels", "universe", "channel", "ddp_channel", "nulls_before", "nulls_after", "group", "zigzag", "reverse", "map"];
 const addressKeys = ["universe", "channel", "ddp_channel"];
-
-/**
- * A part of the form that is built when it is first opened, as an output may have hundreds of segments.
- * @param {string} title
- * @param {() => Node[]} build
- * @param {boolean} [isOpen]
- */
-function fold(title, build, isOpen = false) {
-  const details = el("details", { class: "fold", open: isOpen }, el("summary", {}, title));
-  const open = () => details.append(el("div", { class: "stack" }, ...build()));
-  if (isOpen) open();
-  else details.addEventListener("toggle", open, { once: true });
-  return details;
-}
 
 class Editor {
   /**
    * @param {string} title
    * @param {Draft & {etag: string}} file
    * @param {number} index
-   * @param {Chip[]} chips
-   * @param {boolean} canRemove
+   * @param {Field[]} stripFields
+   * @param {boolean} isNew
    */
-  constructor(title, file, index, chips, canRemove) {
+  constructor(title, file, index, stripFields, isNew) {
+    /** @type {Draft} */
     this.file = file;
+    this.etag = file.etag;
     this.index = index;
     this.path = ["outputs", `${index}`];
-    this.chips = chips;
-    this.canRemove = canRemove;
-    /** @type {{path: string[], isChanged(): boolean, value(): unknown}[]} */
-    this.inputs = [];
-    this.sheet = openSheet("editor", title);
-    /** @param {unknown} error */
-    this.showError = (error) => fill(this.sheet.errors, ...errorNotices(error));
-    fill(this.sheet.actions,
-      button("Save", { type: "submit", class: "primary" }, () => this.save([]), this.showError),
-      button("Cancel", {}, () => this.sheet.dialog.close()));
+    this.stripFields = stripFields;
+    this.isNew = isNew;
+    this.form = new Form(title, () => this.save());
+    this.show(-1);
   }
 
   get output() {
@@ -55,36 +40,27 @@ class Editor {
 
   /** @param {number} openSegment */
   show(openSegment) {
-    const { output, path } = this;
+    const { form, output, index } = this;
     const segments = listOf(output, "segments");
+    const isSplit = segments.length > 0;
     /** @param {Field[]} fields */
-    const own = (fields) => [this.grid(fields, path, output)];
-    const pixels = segments.length === 0
-      ? [...own([...mainFields, powerLimit]), fold("Layout and matrix", () => own(layoutFields)), fold("Colour", () => own(colourFields))]
-      : [...own([powerLimit]), el("h3", {}, "Segments, in wire order"), ...segments.map((_, i) => this.segment(segments, i, i === openSegment))];
-    const add = button(segments.length ? "Add a segment" : "Split into segments", { "data-action": "add-segment" }, () => this.addSegment(), this.showError);
-    fill(this.sheet.body,
-      ...own(stripFields(this.chips)),
+    const own = (fields) => [form.grid(fields, this.path, output)];
+    const pixels = isSplit
+      ? [...own(wholeStripFields), el("h3", {}, "Segments, in wire order"), ...segments.map((_, i) => this.segment(segments, i, i === openSegment))]
+      : [...own([...mainFields, ...wholeStripFields]), fold("Layout and matrix", () => own(layoutFields)), fold("Colour", () => own(colourFields))];
+    const add = () => this.rearrange(Math.max(segments.length, 1), async (file) =>
+      askAboutMoves(await addSegment(file, index), addressesOf(file)));
+    const canRemove = !this.isNew && listOf(this.file.settings, "outputs").length > 1;
+    fill(form.sheet.body,
+      ...own(this.stripFields),
       ...pixels,
-      segments.length > 0 && add,
-      segments.length > 0 && fold("Defaults for all segments", () => own([...mainFields, ...colourFields, ...layoutFields])),
-      fold("Timing and loss of signal", () => own(timingFields)),
-      el("div", { class: "actions" }, segments.length === 0 && add, this.canRemove && button("Remove output", { class: "danger" }, () => this.remove(), this.showError)));
-  }
-
-  /**
-   * @param {Field[]} fields
-   * @param {string[]} path
-   * @param {Settings} values
-   * @param {Settings} [defaults]
-   */
-  grid(fields, path, values, defaults = {}) {
-    return el("div", { class: "fields" }, ...fields.map((field) => {
-      const inherited = addressKeys.includes(field.key) || field.key === "name" ? "" : asText(defaults[field.key]);
-      const input = fieldInput({ ...field, usual: inherited || field.usual }, values[field.key]);
-      this.inputs.push({ ...input, path: [...path, field.key] });
-      return input.element;
-    }));
+      el("div", { class: "actions" },
+        !isSplit && form.button("Split into segments", { "data-action": "split" }, () => this.rearrange(1, (file) => split(file, index))),
+        form.button("Add a segment", { "data-action": "add-segment" }, add)),
+      isSplit && fold("Defaults for all segments", () => own([...mainFields, ...colourFields, ...layoutFields])),
+      fold("Timing and more", () => own(timingFields)),
+      canRemove && el("div", { class: "actions" },
+        form.button("Remove output", { class: "danger", "data-action": "remove-output" }, () => this.remove())));
   }
 
   /**
@@ -93,69 +69,90 @@ class Editor {
    * @param {boolean} isOpen
    */
   segment(segments, i, isOpen) {
-    /** @param {number} position */
-    const at = (position) => [...this.path, "segments", `${position}`];
+    const { form, output, index } = this;
+    /** @param {Field} field */
+    const withDefault = (field) => {
+      const isInherited = !addressKeys.includes(field.key) && field.key !== "name";
+      return { ...field, usual: (isInherited && asText(output[field.key])) || field.usual };
+    };
     /** @param {Field[]} fields */
-    const own = (fields) => [this.grid(fields, at(i), segments[i], this.output)];
-    /**
-     * @param {string} label
-     * @param {number} to
-     */
-    const move = (label, to) => button(label, { disabled: !segments[to] }, () => this.rearrange([{ from: at(i), path: at(to) }], to), this.showError);
-    const title = `${asText(segments[i].name) || `Segment ${i + 1}`} · ${asText(segments[i].pixels ?? this.output.pixels)} pixels`;
+    const own = (fields) => [form.grid(fields.map(withDefault), segmentPath(index, i), segments[i])];
+    /** @type {(label: string, to: number) => HTMLElement} */
+    const move = (label, to) => form.button(label, { disabled: !segments[to], "data-action": label.toLowerCase() }, () =>
+      this.rearrange(to, (file) => moveSegment(file, index, i, to)));
+    const remove = form.button("Remove", { class: "danger", disabled: segments.length === 1, "data-action": "remove" }, () =>
+      this.rearrange(-1, (file) => removeSegment(file, index, i)));
+    const title = `${asText(segments[i].name) || `Segment ${i + 1}`} · ${asText(segments[i].pixels ?? output.pixels)} pixels`;
     const details = fold(title, () => [
       ...own([segmentName, ...mainFields]),
       fold("Layout and matrix", () => own(layoutFields)),
       fold("Colour", () => own(colourFields)),
-      el("div", { class: "actions" }, move("Earlier", i - 1), move("Later", i + 1),
-        button("Remove", { class: "danger", disabled: segments.length === 1 }, () => this.rearrange([{ path: at(i) }], -1), this.showError)),
+      el("div", { class: "actions" }, move("Earlier", i - 1), move("Later", i + 1), remove),
     ], isOpen);
     details.dataset.segment = `${i}`;
     return details;
   }
 
-  addSegment() {
-    const list = [...this.path, "segments"];
-    const count = listOf(this.output, "segments").length;
-    const split = [{ path: list, value: [{}] }, ...keysOfRun.map((key) => ({ from: [...this.path, key], path: [...list, "0", key] }))];
-    const last = Math.max(count, 1);
-    return this.rearrange([...(count ? [] : split), { path: [...list, `${last}`], value: { pixels: 50 } }], last);
-  }
-
-  /** @param {Edit[]} more edits to make after those of the fields */
-  edited(more) {
-    const changes = this.inputs.filter((input) => input.isChanged()).map((input) => ({ path: input.path, value: input.value() }));
-    return draft(this.file.text, [...changes, ...more]);
+  /** The file with the fields' changes, or null if the user backs out on seeing what else they move. */
+  async edited() {
+    const edits = this.form.edits();
+    /** @type {Wanted} */
+    const wanted = this.file.addresses && !this.isNew ? addressesOf(this.file) : [];
+    for (const { path } of edits) {
+      const segment = path[2] === "segments" ? Number(path[3]) : 0;
+      const isPlacedByHand = [...addressKeys, "pixels"].includes(path[path.length - 1]);
+      if (isPlacedByHand && wanted[this.index]) wanted[this.index][segment] = null;
+    }
+    return askAboutMoves(await draft(this.file.text, edits), wanted);
   }
 
   /**
-   * @param {Edit[]} edits
    * @param {number} openSegment
+   * @param {(file: Draft) => Promise<Draft | null>} step
    */
-  async rearrange(edits, openSegment) {
-    this.file = { ...(await this.edited(edits)), etag: this.file.etag };
-    this.inputs = [];
-    fill(this.sheet.errors);
+  async rearrange(openSegment, step) {
+    const edited = await this.edited();
+    const next = edited && (await step(edited));
+    if (!next) return;
+    this.file = next;
+    this.form.clear();
     this.show(openSegment);
-    const summary = this.sheet.body.querySelector(`[data-segment="${Math.max(openSegment, 0)}"] > summary`);
+    const summary = this.form.sheet.body.querySelector(`[data-segment="${Math.max(openSegment, 0)}"] > summary`);
     if (summary instanceof HTMLElement) summary.focus();
   }
 
-  /** @param {Edit[]} more */
-  async save(more) {
-    await save((await this.edited(more)).text, this.file.etag);
-    this.sheet.dialog.close();
+  async save() {
+    const edited = await this.edited();
+    if (edited) await this.finish(edited);
   }
 
   async remove() {
-    if (confirm("Remove this output? Its strip goes dark.")) await this.save([{ path: this.path }]);
+    if (confirm("Remove this output? Its strip goes dark.")) await this.finish(await removeOutput(this.file, this.index));
+  }
+
+  /** @param {Draft} file */
+  async finish(file) {
+    await save(file.text, this.etag);
+    this.form.close();
   }
 }
 
 /** @param {string} name */
 export async function editOutput(name) {
-  const [file, chips] = await Promise.all([startDraft(), loadChips()]);
-  new Editor(`Edit ${name}`, file, indexOfOutput(file, name), chips, listOf(file.settings, "outputs").length > 1).show(-1);
+  const [file, chips, pins] = await Promise.all([startDraft(), loadChips(), loadPins()]);
+  new Editor(`Edit ${name}`, file, indexOfOutput(file, name), stripFields(chips, pins), false);
+}
+
+/**
+ * The next pin on a rig that uses pins, else the usual bus if it is free.
+ * @param {Settings[]} others
+ * @param {Pin[]} pins
+ */
+function freeDevice(others, pins) {
+  const taken = others.map((output) => asText(output.device ?? spiBuses[0]).toLowerCase());
+  const allPins = pins.map((pin) => pin.device);
+  const candidates = taken.some((device) => allPins.includes(device)) ? allPins : [spiBuses[0]];
+  return candidates.find((device) => !taken.includes(device)) ?? "virtual";
 }
 
 /**
@@ -163,15 +160,14 @@ export async function editOutput(name) {
  * @param {boolean} replacesFirst
  */
 async function newOutput(title, replacesFirst) {
-  const [file, chips] = await Promise.all([startDraft(), loadChips()]);
+  const [file, chips, pins] = await Promise.all([startDraft(), loadChips(), loadPins()]);
   const others = replacesFirst ? [] : listOf(file.settings, "outputs");
   let name = "strip";
   for (let n = 2; others.some((output) => output.name === name); n++) name = `strip-${n}`;
-  const device = others.some((output) => (output.device ?? spiBuses[0]) === spiBuses[0]) ? "virtual" : spiBuses[0];
   const path = ["outputs", `${others.length}`];
-  const values = Object.entries({ name, device, chip: others[others.length - 1]?.chip ?? "ws2812b", pixels: 50 });
+  const values = Object.entries({ name, device: freeDevice(others, pins), chip: others[others.length - 1]?.chip ?? "ws2812b", pixels: 50 });
   const added = await draft(file.text, [{ path, value: {} }, ...values.map(([key, value]) => ({ path: [...path, key], value }))]);
-  new Editor(title, { ...added, etag: file.etag }, others.length, chips, false).show(-1);
+  new Editor(title, { ...added, etag: file.etag }, others.length, stripFields(chips, pins), true);
 }
 
 export const addOutput = () => newOutput("Add an output", false);

@@ -1,28 +1,56 @@
 // The live stream. It is read with fetch, since EventSource tells neither why it failed nor that it has gone silent.
 
-/** @import { Pixels, Status } from "./types.js" */
+/** @import { Levels, Pixels, Status } from "./types.js" */
 import { Refusal, send } from "./http.js";
 
 const silenceMs = 8000;
 const retryMs = 1500;
+const scrollSettleMs = 120;
 
-/** @typedef {{status(status: Status): void, pixels(pixels: Pixels): void, lost(reason: string): void}} Listener */
+/**
+ * @typedef {object} Listener
+ * @property {(status: Status) => void} status
+ * @property {(pixels: Pixels) => void} pixels
+ * @property {(pixels: Pixels) => void} thumbnail
+ * @property {(levels: Levels) => void} levels
+ * @property {(reason: string) => void} lost
+ */
+
+/** @type {Set<Element>} */
+const onScreen = new Set();
+/** @type {WeakMap<Element, string[]>} the part of the stream's query that each element needs */
+const needs = new WeakMap();
+let settling = 0;
+
+const observer = new IntersectionObserver((entries) => {
+  for (const { target, isIntersecting } of entries) {
+    if (isIntersecting) onScreen.add(target);
+    else onScreen.delete(target);
+  }
+  clearTimeout(settling);
+  settling = setTimeout(() => dispatchEvent(new Event("viewchange")), scrollSettleMs);
+});
+
+/**
+ * Has the stream carry what an element shows, for as long as it is on the screen.
+ * @param {Element} element
+ * @param {"output" | "thumbnail" | "universe"} kind
+ * @param {string} name
+ */
+export function streamWhileSeen(element, kind, name) {
+  needs.set(element, [kind, name]);
+  observer.unobserve(element); // so that it is reported afresh
+  observer.observe(element);
+}
 
 export class Stream {
   /** @param {Listener} listener */
   constructor(listener) {
     this.listener = listener;
-    this.query = "";
     this.current = new AbortController();
     document.addEventListener("visibilitychange", () => this.restart());
-    this.restart();
-  }
-
-  /** @param {string[]} outputs those whose pixels are wanted */
-  watch(outputs) {
-    const query = new URLSearchParams([...outputs].sort().map((name) => ["output", name])).toString();
-    if (query === this.query) return;
-    this.query = query;
+    // A new stream starts with every picture, which an element needs if its own stands still.
+    addEventListener("viewchange", () => this.restart());
     this.restart();
   }
 
@@ -57,7 +85,8 @@ export class Stream {
     let silence = setTimeout(hangUp, silenceMs);
     wanted.addEventListener("abort", hangUp);
     try {
-      const response = await send(`events?${this.query}`, { signal: connection.signal });
+      const query = new URLSearchParams([...onScreen].map((element) => needs.get(element) ?? []));
+      const response = await send(`events?${query}`, { signal: connection.signal });
       const reader = response.body?.getReader();
       const decoder = new TextDecoder();
       let pending = "";
@@ -78,6 +107,15 @@ export class Stream {
   /** @param {string} event */
   dispatch(event) {
     const [, name, data = ""] = /^event: (\w+)\ndata: (.*)/s.exec(event) ?? [];
-    if (name === "status" || name === "pixels") this.listener[name](JSON.parse(data));
+    const isKnown = name === "status" || name === "pixels" || name === "thumbnail" || name === "levels";
+    if (isKnown) this.listener[name](JSON.parse(data));
   }
+}
+
+/** @param {string} base64 the data of an event */
+export function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
 }

@@ -1,8 +1,9 @@
 // Draws an output's LEDs. Each is one pixel of a small image that is then scaled up,
 // so a frame takes the same few drawing calls for 50 LEDs or 65,535.
 
-/** @import { Output, Segment } from "./types.js" */
+/** @import { Output, Pixels, Segment } from "./types.js" */
 import { el } from "./dom.js";
+import { bytesOf, streamWhileSeen } from "./events.js";
 
 const maxPanels = 12; // more segments than this are drawn as one run
 const stripCell = 17; // CSS pixels for an LED
@@ -74,6 +75,41 @@ function dotTile(size) {
   return tile.canvas;
 }
 
+/**
+ * @param {ImageData} image
+ * @param {Grid} grid
+ * @param {Uint8Array} levels
+ * @param {number} channels
+ */
+function colourIn({ data }, { firstLED, leds, cellOf }, levels, channels) {
+  for (let led = 0; led < leds; led++) {
+    const from = (firstLED + led) * channels;
+    const to = 4 * cellOf(led);
+    let white = 0;
+    for (let c = 3; c < channels; c++) white += levels[from + c] ?? 0;
+    for (let c = 0; c < 3; c++) data[to + c] = toScreen[Math.min(255, (levels[from + c] ?? 0) + white)];
+    data[to + 3] = 255;
+  }
+}
+
+/** A whole output as one thin line. */
+export class Thumbnail {
+  /** @param {string} output */
+  constructor(output) {
+    this.element = el("canvas", { class: "thumbnail", width: 1, height: 1, "aria-hidden": "true" });
+    streamWhileSeen(this.element, "thumbnail", output);
+  }
+
+  /** @param {Pixels} pixels */
+  draw({ data, channels }) {
+    const levels = bytesOf(data);
+    const spots = Math.max(1, levels.length / channels);
+    const image = new ImageData(spots, 1);
+    colourIn(image, stripGrid(0, spots, spots), levels, channels);
+    sized(this.element, spots, 1).putImageData(image, 0, 0);
+  }
+}
+
 class Panel {
   /**
    * @param {Grid} grid
@@ -101,16 +137,7 @@ class Panel {
    * @param {number} channels
    */
   draw(levels, channels) {
-    const { firstLED, leds, cellOf } = this.grid;
-    const { data } = this.image;
-    for (let led = 0; led < leds; led++) {
-      const from = (firstLED + led) * channels;
-      const to = 4 * cellOf(led);
-      let white = 0;
-      for (let c = 3; c < channels; c++) white += levels[from + c] ?? 0;
-      for (let c = 0; c < 3; c++) data[to + c] = toScreen[Math.min(255, (levels[from + c] ?? 0) + white)];
-      data[to + 3] = 255;
-    }
+    colourIn(this.image, this.grid, levels, channels);
     this.small.putImageData(this.image, 0, 0);
     const { large, mask } = this;
     const { width, height } = large.canvas;
@@ -134,6 +161,7 @@ export class Stage {
     this.channels = 3;
     this.width = 0;
     this.isDue = false;
+    streamWhileSeen(this.element, "output", output.name);
     // Not in the observer's own turn, as laying out changes the height that it watches.
     new ResizeObserver(([entry]) => requestAnimationFrame(() => this.layOut(Math.floor(entry.contentRect.width)))).observe(this.element);
   }
@@ -155,19 +183,12 @@ export class Stage {
     this.paint();
   }
 
-  /** @param {import("./types.js").Pixels} pixels */
+  /** @param {Pixels} pixels */
   draw({ data, channels }) {
-    const bytes = atob(data);
-    this.levels = new Uint8Array(bytes.length);
-    for (let i = 0; i < bytes.length; i++) this.levels[i] = bytes.charCodeAt(i);
+    this.levels = bytesOf(data);
     this.channels = channels;
     if (!this.isDue) requestAnimationFrame(() => this.paint());
     this.isDue = true;
-  }
-
-  /** @param {Stage} old */
-  continueFrom({ levels, channels }) {
-    Object.assign(this, { levels, channels });
   }
 
   paint() {

@@ -2,75 +2,98 @@
 
 /** @import { Status } from "./types.js" */
 import { followSignInLink, startAccount } from "./account.js";
+import { refreshConfigState } from "./config.js";
 import { find, refill } from "./dom.js";
 import { Stream } from "./events.js";
 import { startImport } from "./import.js";
+import { isAllDark, showMaster, startMaster } from "./master.js";
 import { Outputs } from "./outputs.js";
 import { showProblems } from "./problems.js";
 import { showInputs, showSenders } from "./senders.js";
-import { refreshSettings, showOutputList, startSettings } from "./settings.js";
+import { refreshSettings, showSettings, startSettings } from "./settings.js";
+import { showLevels, showUniverse, startUniverse } from "./universe.js";
 import { count, duration } from "./words.js";
 
 const offline = find("#offline", HTMLElement);
-let isConnected = false;
-let source = "file";
+const outputs = new Outputs();
+
+/** @type {Status | null} null while not connected */
+let newest = null;
 
 /**
  * @param {"good" | "warn" | "bad"} tone
  * @param {string} text
  */
-function showConnection(tone, text) {
+function showSummary(tone, text) {
   const line = find("#connection", HTMLElement);
   line.className = tone;
   refill(line, text);
-  isConnected = tone !== "bad";
-  offline.hidden = isConnected;
-  document.body.classList.toggle("stale", !isConnected);
+  offline.hidden = newest !== null;
+  document.body.classList.toggle("stale", newest === null);
 }
 
-/** A failure needs no message here: the stream is failing too, and says so. */
 async function refreshConfig() {
-  source = await refreshSettings().catch(() => source);
+  try {
+    await refreshConfigState();
+    if (newest) showStatus(newest);
+    if (location.hash === "#settings") await refreshSettings();
+  } catch {
+    // This needs no message: the stream is failing too, and says so.
+  }
 }
 
 /** @param {Status} status */
-async function showStatus(status) {
-  const isFirst = !isConnected;
+function showStatus(status) {
+  // A bad file that is mended on the host shows only as outputs that appear.
+  const isFileNew = newest?.outputs?.length !== status.outputs?.length;
   const problems = status.problems ?? [];
-  showConnection(problems.length ? "warn" : "good", problems.length ? count(problems.length, "problem") : "No problems");
+  newest = status;
+  showMaster(status);
+  if (problems.length > 0) showSummary("warn", count(problems.length, "problem"));
+  else if (isAllDark()) showSummary("warn", "Blacked out");
+  else showSummary("good", "No problems");
   document.title = `${status.name} · pixelbridge`;
   refill(find("#name", HTMLElement), status.name);
   refill(find("#about", HTMLElement), `pixelbridge ${status.version} · up ${duration(status.uptime_seconds)}`);
+  showProblems(problems);
   outputs.show(status);
-  showSenders(status);
+  showSenders(find("#senders", HTMLElement), status.universes);
   showInputs(status.inputs ?? []);
-  showOutputList(status.outputs ?? []);
-  if (isFirst) await refreshConfig();
-  showProblems(problems, source === "demo");
+  showUniverse(status);
+  showSettings(status);
+  if (isFileNew) void refreshConfig();
 }
 
 /** @param {string} reason */
 function showLost(reason) {
-  showConnection("bad", "Not connected");
+  newest = null;
+  showSummary("bad", "Not connected");
   refill(offline, `Not connected${reason && `: ${reason}`}. Trying again…`);
 }
 
 function showPage() {
   followSignInLink();
-  const wanted = ["#settings", "#import"].includes(location.hash) ? location.hash : "#live";
-  for (const page of document.querySelectorAll("[data-page]")) {
-    page.toggleAttribute("hidden", `#${page.getAttribute("data-page")}` !== wanted);
-  }
+  const pages = [...document.querySelectorAll("[data-page]")];
+  const named = location.hash.slice(1).split("=")[0];
+  const wanted = pages.some((page) => page.getAttribute("data-page") === named) ? named : "live";
+  for (const page of pages) page.toggleAttribute("hidden", page.getAttribute("data-page") !== wanted);
   for (const link of document.querySelectorAll("nav a")) {
-    link.setAttribute("aria-current", link.getAttribute("href") === wanted ? "page" : "false");
+    link.setAttribute("aria-current", link.getAttribute("href") === `#${wanted}` ? "page" : "false");
   }
   scrollTo(0, 0);
-  if (wanted === "#settings") void refreshConfig();
+  if (wanted === "settings") void refreshConfig();
 }
 
-const outputs = new Outputs((inView) => stream.watch(inView));
-const stream = new Stream({ status: showStatus, pixels: (pixels) => outputs.draw(pixels), lost: showLost });
+new Stream({
+  status: showStatus,
+  pixels: (pixels) => outputs.row(pixels.output)?.detail?.stage.draw(pixels),
+  thumbnail: (pixels) => outputs.row(pixels.output)?.thumbnail.draw(pixels),
+  levels: showLevels,
+  lost: showLost,
+});
 startAccount();
+startMaster();
+startUniverse();
 startSettings();
 startImport();
 addEventListener("saved", refreshConfig);

@@ -5,6 +5,7 @@
 import { draft, indexOfOutput, listOf, save, startDraft } from "./config.js";
 import { button, el, fill, notice, openSheet, toastError } from "./dom.js";
 import { errorNotices } from "./http.js";
+import { isAllDark } from "./master.js";
 import { startTest, stopTest, swatch } from "./patterns.js";
 
 /** @type {Record<string, {name: string, pattern: string}>} */
@@ -88,7 +89,7 @@ class Helper {
   async ask(seen) {
     const questions = Math.min(this.order.length - 1, 3);
     if (seen.length === questions) return this.conclude(seen);
-    await startTest(this.output.name, colours["RGB"[seen.length]].pattern);
+    await startTest(this.output.name, { pattern: colours["RGB"[seen.length]].pattern });
     const left = unnamed(this.order, seen);
     const answers = Object.entries(colours).filter(([letter]) => left.includes(letter)).map(([letter, { name, pattern }]) => {
       const answer = button(name, { "data-colour": letter }, () => this.ask([...seen, letter]), this.showError);
@@ -104,7 +105,7 @@ class Helper {
   async conclude(seen) {
     const [was, order] = [this.order, trueOrder(this.order, seen)];
     if (order !== was) await this.saveOrder(order);
-    await startTest(this.output.name, "rgb");
+    await startTest(this.output.name, { pattern: "rgb" });
     this.step(order === was ? `${order} is right already` : `The order is now ${order}`,
       "The strip should show one red, two green and three blue, over and over.", [],
       button("Done", { class: "primary", "data-action": "done" }, () => this.sheet.dialog.close()),
@@ -128,7 +129,8 @@ class Helper {
 
 /** @param {Output} output */
 export async function findColourOrder(output) {
-  await startDraft(); // asks for the password, or says that saving is impossible, before any question
+  if (isAllDark()) throw new Error("End the blackout and raise the brightness first, or there is no colour to see.");
+  await startDraft(); // asks for the password before any question
   const helper = new Helper(output);
   await helper.start().catch(helper.showError);
 }

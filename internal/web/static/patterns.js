@@ -1,8 +1,10 @@
-// The test patterns of one output.
+// The test patterns, for one output or for all.
 
+/** @import { Output, Test } from "./types.js" */
 import { change } from "./account.js";
-import { button, el, refill, toastError } from "./dom.js";
-import { duration } from "./words.js";
+import { button, el, newestOnly, refill } from "./dom.js";
+import { Stepper } from "./stepper.js";
+import { duration, runList } from "./words.js";
 
 /** Name, label, and what to look for. */
 const patterns = [
@@ -11,22 +13,21 @@ const patterns = [
   ["rgb", "R G B", "One red, two green, three blue."],
   ["count", "Count", "Every tenth pixel is green and the last is red."],
   ["identify", "Blink", "Blinks white once a second."],
-  ["ports", "Which cable?", "The first output lights one pixel, the second two, and so on."],
 ];
+const ports = ["ports", "Which cable is which?", "Count the lit pixels on a strip, and find that number below."];
+const white = "#ffffff";
+const colours = [["#ff0000", "Red"], ["#00ff00", "Green"], ["#0000ff", "Blue"], [white, "White"]];
 
-const colours = [["#ff0000", "Red"], ["#00ff00", "Green"], ["#0000ff", "Blue"], ["#ffffff", "White"]];
-
-/** @param {string} output */
-const testRoute = (output) => `outputs/${encodeURIComponent(output)}/test`;
+/** @param {string | null} output null for all */
+const testRoute = (output) => (output === null ? "test" : `outputs/${encodeURIComponent(output)}/test`);
 
 /**
- * @param {string} output
- * @param {string} pattern
- * @param {number} [brightness]
+ * @param {string | null} output
+ * @param {Test} test
  */
-export const startTest = (output, pattern, brightness) => change("PUT", testRoute(output), JSON.stringify({ pattern, brightness }));
+export const startTest = (output, test) => change("PUT", testRoute(output), JSON.stringify(test));
 
-/** @param {string} output */
+/** @param {string | null} output */
 export const stopTest = (output) => change("DELETE", testRoute(output));
 
 /** @param {string} colour */
@@ -36,40 +37,98 @@ export function swatch(colour) {
   return dot;
 }
 
+/** The LEDs that a test lights, to find a bad one or count a strip. */
+class Range {
+  /**
+   * @param {number} leds
+   * @param {() => void} onChange
+   */
+  constructor(leds, onChange) {
+    this.leds = leds;
+    // Each end pushes the other along.
+    this.first = new Stepper("From LED", "first", leds, (first) => set(first, Math.max(first, this.last.value)));
+    this.last = new Stepper("To LED", "last", leds, (last) => set(Math.min(last, this.first.value), last));
+    this.last.value = leds;
+    /** @type {(first: number, last: number) => void} */
+    const set = (first, last) => {
+      this.first.value = first;
+      this.last.value = last;
+      onChange();
+    };
+    /** @param {number} by */
+    const walk = (by) => {
+      const led = this.first.value + (this.first.value === this.last.value ? by : 0);
+      set(led, led);
+    };
+    this.element = el("div", { class: "range" },
+      el("p", { class: "hint" }, "Light only some LEDs, to find a bad one or to count the strip:"),
+      this.first.element,
+      this.last.element,
+      el("div", { class: "actions" },
+        button("‹ One LED", { "data-action": "led-before", "aria-label": "One LED back" }, () => walk(-1)),
+        button("All", { "data-action": "all-leds", "aria-label": "All LEDs" }, () => set(1, leds)),
+        button("One LED ›", { "data-action": "led-after", "aria-label": "One LED on" }, () => walk(1))));
+  }
+
+  /** The part of a test that says which LEDs; nothing for all of them. */
+  get limits() {
+    const [first, last] = [this.first.value, this.last.value];
+    return first === 1 && last === this.leds ? {} : { first, last };
+  }
+}
+
 export class TestPanel {
-  /** @param {string} output */
+  /** @param {Output | null} output null for all */
   constructor(output) {
-    this.output = output;
-    this.running = "";
-    this.brightness = el("input", { type: "range", min: 1, max: 100, value: 25 });
-    this.caption = el("p", { class: "hint" });
-    this.choices = [...patterns, ...colours].map(([pattern, label]) => {
+    const name = output?.name ?? null;
+    this.pattern = ""; // the one that runs, or is on its way
+    this.requests = newestOnly((/** @type {Test | null} */ test) => (test ? startTest(name, test) : stopTest(name)));
+    this.range = output && new Range(output.leds, () => this.start(this.pattern || white));
+    this.brightness = el("input", { type: "range", name: "test-brightness", min: 1, max: 100, value: 25 });
+    this.caption = el("p", { class: "hint caption" });
+    this.stop = button("Stop the test", { class: "primary", "data-action": "stop" }, () => this.requests.send(null));
+    this.choices = [...(output ? [] : [ports]), ...patterns, ...colours].map(([pattern, label]) => {
       const isColour = pattern.startsWith("#");
       const choice = button(isColour ? "" : label, { "data-pattern": pattern, "aria-label": label }, () => this.start(pattern));
       if (isColour) choice.append(swatch(pattern));
       return choice;
     });
     const picker = el("input", { type: "color", value: "#ff8000", "aria-label": "Another colour" });
-    const percent = el("output", {}, "25%");
-    picker.addEventListener("change", () => this.start(picker.value).catch(toastError));
-    this.brightness.addEventListener("input", () => refill(percent, `${this.brightness.value}%`));
-    this.brightness.addEventListener("change", () => this.running && this.start(this.running).catch(toastError));
+    const percent = el("span", {}, "25%");
+    picker.addEventListener("change", () => this.start(picker.value));
+    this.brightness.addEventListener("input", () => {
+      refill(percent, `${this.brightness.value}%`);
+      if (this.pattern) this.start(this.pattern);
+    });
     this.element = el("div", { class: "tests", hidden: true },
       el("div", { class: "choices" }, ...this.choices, picker),
-      el("label", { class: "slider" }, "Brightness", this.brightness, percent),
-      this.caption);
+      el("label", { class: "slider" }, "Test level", this.brightness, percent),
+      this.range?.element,
+      this.caption,
+      this.stop);
+    this.toggle = button(output ? "Test" : "Test all", { "aria-expanded": "false", "data-action": output ? "test" : "test-all" }, () => {
+      this.toggle.setAttribute("aria-expanded", String(!this.element.toggleAttribute("hidden")));
+      this.element.scrollIntoView({ block: "nearest" });
+    });
   }
 
   /** @param {string} pattern */
   start(pattern) {
-    return startTest(this.output, pattern, this.brightness.valueAsNumber);
+    this.pattern = pattern;
+    void this.requests.send({ pattern, brightness: this.brightness.valueAsNumber, ...this.range?.limits });
   }
 
-  /** @param {import("./types.js").Output["test"]} test */
+  /** @param {Test | undefined} test */
   show(test) {
-    this.running = test?.pattern ?? "";
-    for (const choice of this.choices) choice.setAttribute("aria-pressed", String(choice.dataset.pattern === this.running));
-    const lookFor = patterns.find(([name]) => name === this.running)?.[2] ?? "";
-    refill(this.caption, test ? `${lookFor} Ends by itself in ${duration(test.seconds)}.` : "A test overrides the sender. Raise the brightness only if the power supply can take it.");
+    if (!this.requests.isBusy) this.pattern = test?.pattern ?? "";
+    for (const choice of this.choices) choice.setAttribute("aria-pressed", String(choice.dataset.pattern === test?.pattern));
+    this.stop.disabled = !test;
+    refill(this.caption, test ? describeTest(test) : "A test overrides the sender. Raise its level only if the power supply can take it.");
   }
+}
+
+/** @param {Test} test */
+function describeTest({ pattern, first, last, seconds = 0 }) {
+  const lookFor = first && last ? `Lighting ${runList("LED", [[first, last]])}.` : [ports, ...patterns].find(([name]) => name === pattern)?.[2];
+  return `${lookFor ?? ""} Ends by itself in ${duration(seconds)}.`;
 }

@@ -1,23 +1,104 @@
-// What is wrong, each with its fix, ahead of everything else.
+// What is wrong, each with its fix, ahead of everything else. Problems of one cause share a notice.
 
-import { button, find, notice, refill } from "./dom.js";
+/** @import { Change, Problem } from "./types.js" */
+import { configState, draft, save, startDraft } from "./config.js";
+import { arrange, button, el, find, prose, refill } from "./dom.js";
 import { replaceDemo } from "./editor.js";
+import { count, someOf } from "./words.js";
 
 const shownAtFirst = 3;
 
+/** @param {Change[]} changes */
+async function apply(changes) {
+  const file = await startDraft();
+  const edited = await draft(file.text, changes.flatMap((change) => change.edits));
+  await save(edited.text, file.etag, changes.length === 1 ? `${changes[0].label}.` : `${count(changes.length, "change")}.`);
+}
+
 /**
- * @param {import("./types.js").Problem[]} problems
- * @param {boolean} isDemo
+ * The changes that problems carry, each once.
+ * @param {Problem[]} problems
  */
-export function showProblems(problems, isDemo) {
-  const notices = problems.map((problem) => {
-    const isDemoNotice = isDemo && !problem.output && /\bdemo\b/.test(problem.message);
-    return notice("warn", problem, isDemoNotice && button("Set up a real strip", { id: "leave-demo", class: "primary" }, replaceDemo));
-  });
+const changesOf = (problems) => [...new Map(problems.flatMap(({ change }) => (change ? [[JSON.stringify(change.edits), change]] : []))).values()];
+
+/**
+ * Whether the changes can be made together, as no two touch the same key.
+ * @param {Change[]} changes
+ */
+function agree(changes) {
+  const paths = changes.flatMap((change) => [...new Set(change.edits.map((edit) => edit.path.join(".")))]);
+  return new Set(paths).size === paths.length;
+}
+
+/** @param {Problem} problem */
+const explanation = ({ message, fix }) => [el("p", {}, ...prose(message)), fix && el("p", {}, ...prose(fix))];
+
+/** One notice. Its parts are kept between updates, so that a changing figure takes no button from under a finger. */
+class Group {
+  constructor() {
+    this.title = el("h2");
+    this.first = el("div", { class: "explanation" });
+    this.buttons = el("div", { class: "fixes" });
+    this.buttonsFor = "";
+    this.summary = el("summary");
+    this.others = el("div", { class: "stack" });
+    this.more = el("details", {}, this.summary, this.others);
+    this.element = el("div", { class: "notice warn problem" }, this.title, this.first, this.buttons, this.more);
+  }
+
+  /** @param {Problem[]} problems */
+  show(problems) {
+    const [first, ...others] = problems;
+    this.title.hidden = !first.cause;
+    refill(this.title, first.cause);
+    refill(this.first, ...explanation(first));
+    this.more.hidden = others.length === 0;
+    const outputs = [...new Set(others.flatMap((problem) => problem.output ?? []))];
+    refill(this.summary, `${others.length} more like this`, outputs.length > 0 && `: ${someOf(outputs, 3)}`);
+    refill(this.others, ...others.map((problem) => el("div", { class: "explanation" }, ...explanation(problem))));
+    this.showButtons(changesOf(problems), configState.demo && !first.output && /\bdemo\b/.test(first.message));
+  }
+
+  /**
+   * @param {Change[]} changes
+   * @param {boolean} isDemo
+   */
+  showButtons(changes, isDemo) {
+    const buttonsFor = JSON.stringify([changes, isDemo]);
+    if (buttonsFor === this.buttonsFor) return;
+    this.buttonsFor = buttonsFor;
+    /** @type {(label: string, made: Change[]) => HTMLElement} */
+    const fix = (label, made) => button(label, { class: "primary", "data-action": "fix" }, () => apply(made));
+    const together = changes.length > 1 && agree(changes);
+    this.buttons.replaceChildren(
+      ...(isDemo ? [button("Set up a real strip", { id: "leave-demo", class: "primary" }, replaceDemo)] : []),
+      ...(together
+        ? [el("ul", { tabindex: 0 }, ...changes.map(({ label }) => el("li", {}, label))), fix(`Make these ${changes.length} changes`, changes)]
+        : changes.map((change) => fix(change.label, [change]))));
+  }
+}
+
+/** @type {Map<string, Group>} by cause */
+let groups = new Map();
+
+/** @param {Problem[]} problems */
+export function showProblems(problems) {
+  /** @type {Map<string, Problem[]>} */
+  const byCause = new Map();
+  for (const problem of problems) {
+    const cause = problem.cause || problem.message;
+    byCause.set(cause, [...(byCause.get(cause) ?? []), problem]);
+  }
+  groups = new Map([...byCause].map(([cause, alike]) => {
+    const group = groups.get(cause) ?? new Group();
+    group.show(alike);
+    return [cause, group];
+  }));
+  const notices = [...groups.values()].map((group) => group.element);
   const more = notices.slice(shownAtFirst);
   find("#problems", HTMLElement).hidden = notices.length === 0;
   find("#more-problems", HTMLElement).hidden = more.length === 0;
-  refill(find("#first-problems", HTMLElement), ...notices.slice(0, shownAtFirst));
-  refill(find("#more-problems summary", HTMLElement), `${more.length} more`);
-  refill(find("#more-problems div", HTMLElement), ...more);
+  arrange(find("#first-problems", HTMLElement), notices.slice(0, shownAtFirst));
+  refill(find("#more-problems > summary", HTMLElement), `${more.length} more`);
+  arrange(find("#more-problems > div", HTMLElement), more);
 }

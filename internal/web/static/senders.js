@@ -2,7 +2,7 @@
 
 /** @import { Input, Sender, Status } from "./types.js" */
 import { el, find, pill, refill, row } from "./dom.js";
-import { count, protocolName, universeList } from "./words.js";
+import { count, dotted, protocolName, universeList } from "./words.js";
 
 const maxRows = 50;
 
@@ -10,12 +10,12 @@ const maxRows = 50;
 
 /**
  * Status lists senders under each universe; people think of one desk with many universes.
- * @param {Status} status
+ * @param {Status["universes"]} universes
  */
-function sources(status) {
+function sources(universes) {
   /** @type {Map<string, Source>} */
   const found = new Map();
-  for (const { universe, senders } of status.universes ?? []) {
+  for (const { universe, senders } of universes ?? []) {
     const winners = senders?.filter((sender) => sender.winning).length ?? 0;
     for (const sender of senders ?? []) {
       const key = [sender.protocol, sender.address, sender.cid, sender.priority].join(" ");
@@ -30,20 +30,32 @@ function sources(status) {
   return [...found].sort(([a, x], [b, y]) => y.sender.priority - x.sender.priority || a.localeCompare(b)).map(([, source]) => source);
 }
 
+/** @param {Sender} sender */
+export const senderName = (sender) => sender.name || sender.address;
+
+/** @param {Sender} sender */
+function incompleteFrames({ frames, incomplete_frames }) {
+  return frames + incomplete_frames > 0 && `${count(frames, "frame")}, ${incomplete_frames.toLocaleString("en")} incomplete`;
+}
+
 /** @param {Source} source */
 function senderRow({ sender, universes, won, shared, rate }) {
   const winsSome = won.length > 0 && won.length < universes.length;
-  return row(sender.name || sender.address, [
-    [protocolName(sender.protocol), sender.name && sender.address, `priority ${sender.priority}`].filter(Boolean).join(" · "),
-    [universeList(universes), `${Math.round(rate)} Hz`, sender.syncing && "synced"].filter(Boolean).join(" · "),
+  return row(senderName(sender), [
+    dotted(protocolName(sender.protocol), sender.name && sender.address, `priority ${sender.priority}`),
+    dotted(universeList(universes), `${Math.round(rate)} Hz`, sender.syncing && "synced"),
+    incompleteFrames(sender),
     winsSome && `wins only ${universeList(won)}`,
   ], won.length === 0 ? pill("idle", "Outranked") : pill("good", shared ? "Merged" : "Winning"));
 }
 
-/** @param {Status} status */
-export function showSenders(status) {
-  const all = sources(status);
-  refill(find("#senders", HTMLElement),
+/**
+ * @param {Element} list
+ * @param {Status["universes"]} universes
+ */
+export function showSenders(list, universes) {
+  const all = sources(universes);
+  refill(list,
     ...all.slice(0, maxRows).map(senderRow),
     all.length > maxRows && el("li", { class: "hint" }, `and ${all.length - maxRows} more`),
     all.length === 0 && el("li", { class: "hint" }, `Nobody is sending. Point your sender at ${location.hostname}.`));

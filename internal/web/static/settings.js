@@ -1,31 +1,48 @@
-// The Settings page: the list of outputs, and the file itself with each fault at its line.
+// The Settings page: the node, the list of outputs, and the file itself with each fault at its line.
 
-/** @import { Fault, Output } from "./types.js" */
-import { isSignedIn } from "./account.js";
-import { draft, fromFlags, loadConfig, save } from "./config.js";
+/** @import { Fault, Status } from "./types.js" */
+import { changePassword, isSignedIn } from "./account.js";
+import { configState, draft, isFileBad, loadConfig, offerRunningFile, save, undoSave } from "./config.js";
 import { button, el, fill, find, onClick, refill, row } from "./dom.js";
 import { addOutput, editOutput } from "./editor.js";
 import { faultNotice, faultsOf } from "./http.js";
-import { describe } from "./words.js";
+import { editInputs, editName } from "./node.js";
+import { describe, protocolName } from "./words.js";
 
 const typingPauseMs = 500;
 const maxFaultsShown = 20;
 
 /** @type {Record<string, string>} */
-const sourceNotes = { flags: fromFlags, demo: "This is the demo. Saving creates pixelbridge.yaml in the folder that the server was started in." };
+const sourceNotes = {
+  flags: "This run was started from flags, which the page cannot change. Get the file that they amount to, and start from that.",
+  demo: "This is the demo. Saving creates pixelbridge.yaml in the folder that the server was started in.",
+};
 
 const textarea = find("#yaml", HTMLTextAreaElement);
 const saveButton = find("#yaml-save", HTMLButtonElement);
 const revertButton = find("#yaml-revert", HTMLButtonElement);
+const undoButton = find("#undo", HTMLButtonElement);
+const lastGoodButton = find("#last-good", HTMLButtonElement);
 let loaded = { text: "", etag: "" };
 let checkTimer = 0;
 
 const isEdited = () => textarea.value !== loaded.text;
 
-/** @param {Output[]} outputs */
-export function showOutputList(outputs) {
-  refill(find("#output-list", HTMLElement), ...outputs.map((output) =>
-    row(output.name, [describe(output)], button("Edit", { "aria-label": `Edit ${output.name}` }, () => editOutput(output.name)))));
+/**
+ * @param {string} what
+ * @param {() => unknown} action
+ */
+const editButton = (what, action) => button("Edit", { class: "saves", "aria-label": `Edit ${what}` }, action);
+
+/** @param {Status} status */
+export function showSettings({ name, inputs, outputs }) {
+  const protocols = (inputs ?? []).filter((input) => input.enabled).map((input) => protocolName(input.protocol));
+  refill(find("#node-list", HTMLElement),
+    row("Name", [name], editButton("the name", editName)),
+    row("Inputs and delay", [protocols.join(", ") || "all off"], editButton("the inputs", editInputs)),
+    configState.password_can_change && row("Password", [], button("Change", { "aria-label": "Change the password" }, changePassword)));
+  refill(find("#output-list", HTMLElement), ...(outputs ?? []).map((output) =>
+    row(output.name, [describe(output)], editButton(output.name, () => editOutput(output.name)))));
 }
 
 /** The text area is as large as its text, so that the line numbers and marks scroll with it. */
@@ -34,7 +51,8 @@ function showText() {
   textarea.rows = lines.length;
   textarea.style.minWidth = `${lines.reduce((widest, line) => Math.max(widest, line.length), 0) + 4}ch`;
   refill(find("#yaml-lines", HTMLElement), lines.map((_, i) => i + 1).join("\n"));
-  saveButton.disabled = revertButton.disabled = !isEdited();
+  saveButton.disabled = !isEdited();
+  revertButton.disabled = !isEdited();
 }
 
 /** @param {number} line from 1 */
@@ -71,22 +89,25 @@ async function check() {
   if (checked && text === textarea.value) showFaults(checked.faults, checked.warnings);
 }
 
-/**
- * Shows the running configuration, unless that would throw away typing.
- * @returns {Promise<string>} where it came from: file, demo or flags
- */
+/** Shows the configuration, unless that would throw away typing. */
 export async function refreshSettings() {
-  const config = await loadConfig();
   const note = find("#source-note", HTMLElement);
-  note.textContent = sourceNotes[config.source] ?? "";
+  note.textContent = sourceNotes[configState.source] ?? "";
   note.hidden = !note.textContent;
-  if (!isEdited() && config.etag !== loaded.etag) {
-    textarea.value = config.text;
-    loaded = { text: textarea.value, etag: config.etag };
-    showText();
-    showFaults([]);
-  }
-  return config.source;
+  undoButton.disabled = !configState.has_previous;
+  lastGoodButton.hidden = !configState.has_previous;
+  refill(find("#bad-path", HTMLElement), configState.path);
+  const config = await loadConfig();
+  if (isEdited() || config.etag === loaded.etag) return;
+  textarea.value = config.text;
+  loaded = { text: textarea.value, etag: config.etag };
+  showText();
+  showSavedFaults();
+}
+
+function showSavedFaults() {
+  showFaults(configState.faults ?? []);
+  if (isFileBad()) document.querySelector("#yaml-marks div")?.scrollIntoView({ block: "center", inline: "start" });
 }
 
 async function saveText() {
@@ -100,7 +121,7 @@ async function saveText() {
 function revert() {
   textarea.value = loaded.text;
   showText();
-  showFaults([]);
+  showSavedFaults();
   return refreshSettings();
 }
 
@@ -108,6 +129,9 @@ export function startSettings() {
   onClick(find("#add-output", HTMLElement), addOutput);
   onClick(saveButton, saveText, (error) => showFaults(faultsOf(error)));
   onClick(revertButton, revert);
+  onClick(undoButton, undoSave);
+  onClick(lastGoodButton, undoSave);
+  onClick(find("#get-file", HTMLElement), offerRunningFile);
   textarea.addEventListener("input", () => {
     showText();
     clearTimeout(checkTimer);

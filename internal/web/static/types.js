@@ -5,13 +5,17 @@
  * @property {string} name
  * @property {string} version
  * @property {number} uptime_seconds
+ * @property {Master} master
  * @property {Problem[] | null} problems
  * @property {Input[] | null} inputs
  * @property {Output[] | null} outputs
  * @property {{universe: number, senders: Sender[] | null}[] | null} universes
  */
 
-/** @typedef {{message: string, fix?: string, output?: string}} Problem */
+/** @typedef {{brightness: number, blackout: boolean}} Master */
+/** @typedef {{label: string, edits: Edit[]}} Change */
+/** @typedef {{message: string, fix?: string, output?: string, cause?: string, change?: Change}} Problem */
+/** @typedef {{pattern: string, brightness?: number, seconds?: number, first?: number, last?: number}} Test */
 
 /**
  * @typedef {object} Input
@@ -29,12 +33,14 @@
  * @typedef {object} Output
  * @property {string} name
  * @property {string} device
+ * @property {number} [header_pin]
+ * @property {string[] | null} [models]
  * @property {string} chip
  * @property {number} leds
  * @property {boolean} up
- * @property {"input" | "test" | "loss"} showing
+ * @property {string} showing
  * @property {string} on_loss
- * @property {{pattern: string, brightness: number, seconds: number}} [test]
+ * @property {Test} [test]
  * @property {number} fps
  * @property {number} amps
  * @property {number} [max_amps]
@@ -73,13 +79,35 @@
  * @property {number} rate
  * @property {boolean} winning
  * @property {boolean} syncing
+ * @property {number} frames
+ * @property {number} incomplete_frames
+ */
+
+/**
+ * @typedef {object} Feed what one segment takes from a universe
+ * @property {string} output
+ * @property {string} segment
+ * @property {{channel: number, colour: string, pixel: number, leds: [number, number][]}[]} channels
  */
 
 /** @typedef {{output: string, channels: number, data: string}} Pixels data is base64 */
+/** @typedef {{universe: number, data: string}} Levels data is base64 */
+/** @typedef {{device: string, header_pin: number}} Pin */
 /** @typedef {{name: string, aliases: string[], order: string, one_wire: boolean}} Chip */
 /** @typedef {{line?: number, message: string, fix?: string}} Fault */
 /** @typedef {Record<string, unknown>} Settings a mapping of the file, as it is written */
-/** @typedef {{text: string, settings: Settings | null, faults: Fault[], warnings: Fault[]}} Draft */
+/** @typedef {{universe: number, channel: number, ddp_channel: number, channels: number}} Address */
+/** @typedef {{text: string, settings: Settings | null, addresses: Address[][] | null, faults: Fault[], warnings: Fault[]}} Draft */
+/**
+ * @typedef {object} ConfigState
+ * @property {"file" | "demo" | "flags"} source
+ * @property {string} path
+ * @property {Fault[] | null} faults those of a bad file, on which nothing runs
+ * @property {boolean} demo
+ * @property {boolean} has_previous
+ * @property {boolean} password_can_change
+ */
+
 /** @typedef {{path: string[], value?: unknown, from?: string[]}} Edit */
 /** @typedef {{name: string, address: string, protocol: string, channels: number, ports: number, refusal: string}} Controller */
 /** @typedef {{controllers: Controller[], warnings: string[], draft?: Draft, etag?: string}} Imported */

@@ -1,7 +1,7 @@
 // Numbers and names as people read them.
 
 /** @type {Record<string, string>} */
-const protocols = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" };
+const protocols = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP", sequence: "Sequence" };
 
 /** @param {string} protocol */
 export const protocolName = (protocol) => protocols[protocol] ?? protocol;
@@ -19,20 +19,33 @@ export const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? 
 export const span = (first, last) => (first === last ? `${first}` : `${first}–${last}`);
 
 /**
- * Turns 1, 2, 3, 7 into "universes 1–3, 7".
- * @param {number[]} numbers
+ * Turns runs of numbers, in any order, into "universes 1–3, 7".
+ * @param {string} noun
+ * @param {[number, number][]} runs the first and the last of each
  */
-export function universeList(numbers) {
+export function runList(noun, runs) {
   /** @type {[number, number][]} */
-  const runs = [];
-  for (const n of [...numbers].sort((a, b) => a - b)) {
-    const last = runs[runs.length - 1];
-    if (last && last[1] === n - 1) last[1] = n;
-    else runs.push([n, n]);
+  const joined = [];
+  for (const [first, last] of [...runs].sort(([a], [b]) => a - b)) {
+    const before = joined[joined.length - 1];
+    if (before && first <= before[1] + 1) before[1] = Math.max(before[1], last);
+    else joined.push([first, last]);
   }
-  const shown = runs.slice(0, 8).map((run) => span(...run)).join(", ");
-  return `${numbers.length === 1 ? "universe" : "universes"} ${shown}${runs.length > 8 ? ", …" : ""}`;
+  const isOne = joined.length === 1 && joined[0][0] === joined[0][1];
+  return `${noun}${isOne ? "" : "s"} ${someOf(joined.map((run) => span(...run)), 8)}`;
 }
+
+/** @param {number[]} numbers */
+export const universeList = (numbers) => runList("universe", numbers.map((n) => [n, n]));
+
+/**
+ * @param {string[]} names
+ * @param {number} most
+ */
+export const someOf = (names, most) => names.slice(0, most).join(", ") + (names.length > most ? ", …" : "");
+
+/** @param {...(string | false | undefined)} parts those that are empty are left out */
+export const dotted = (...parts) => parts.filter(Boolean).join(" · ");
 
 /**
  * Errors and faults come in lower case. A first word that is a key or a name, as in "gamma:", stays so.
@@ -48,5 +61,8 @@ export function duration(seconds) {
   return count(Math.round(seconds / 86400), "day");
 }
 
+/** @param {{device: string, header_pin?: number}} output */
+export const pinName = ({ device, header_pin }) => (header_pin ? `${device} (pin ${header_pin})` : device);
+
 /** @param {import("./types.js").Output} output */
-export const describe = (output) => `${output.chip.toUpperCase()} · ${count(output.leds, "LED")} · ${output.device}`;
+export const describe = (output) => dotted(output.chip.toUpperCase(), count(output.leds, "LED"), pinName(output));

@@ -1,0 +1,73 @@
+// A sheet of fields over the file. It sends the server only the keys that changed, so the rest stays as written.
+
+/** @import { Edit, Settings } from "./types.js" */
+/** @import { Field } from "./fields.js" */
+import { button, el, fill, openSheet } from "./dom.js";
+import { fieldInput } from "./fields.js";
+import { errorNotices } from "./http.js";
+
+/**
+ * A part of a form that is built when it is first opened, as an output may have hundreds of segments.
+ * @param {string} title
+ * @param {() => Node[]} build
+ * @param {boolean} [isOpen]
+ */
+export function fold(title, build, isOpen = false) {
+  const details = el("details", { class: "fold", open: isOpen }, el("summary", {}, title));
+  const open = () => details.append(el("div", { class: "stack" }, ...build()));
+  if (isOpen) open();
+  else details.addEventListener("toggle", open, { once: true });
+  return details;
+}
+
+export class Form {
+  /**
+   * @param {string} title
+   * @param {() => Promise<unknown>} save
+   */
+  constructor(title, save) {
+    /** @type {{path: string[], isChanged(): boolean, value(): unknown}[]} */
+    this.inputs = [];
+    this.sheet = openSheet("editor", title);
+    fill(this.sheet.actions,
+      this.button("Save", { type: "submit", class: "primary" }, save),
+      button("Cancel", {}, () => this.close()));
+  }
+
+  /**
+   * A button whose failure shows in the sheet.
+   * @param {string} label
+   * @param {Record<string, string | boolean>} attributes
+   * @param {() => unknown} action
+   */
+  button(label, attributes, action) {
+    return button(label, attributes, action, (error) => fill(this.sheet.errors, ...errorNotices(error)));
+  }
+
+  /**
+   * @param {Field[]} fields
+   * @param {string[]} path
+   * @param {Settings} values
+   */
+  grid(fields, path, values) {
+    return el("div", { class: "fields" }, ...fields.map((field) => {
+      const input = fieldInput(field, values[field.key]);
+      this.inputs.push({ ...input, path: [...path, field.key] });
+      return input.element;
+    }));
+  }
+
+  /** @returns {Edit[]} */
+  edits() {
+    return this.inputs.filter((input) => input.isChanged()).map((input) => ({ path: input.path, value: input.value() }));
+  }
+
+  clear() {
+    this.inputs = [];
+    fill(this.sheet.errors);
+  }
+
+  close() {
+    this.sheet.dialog.close();
+  }
+}
