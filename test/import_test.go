@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
@@ -120,6 +121,38 @@ func TestSampleShowsLightBothEndsOfEveryPort(t *testing.T) {
 	}
 }
 
+// Fence 49 has 16 ports and starts at absolute channel 73782, which it keeps. Every model on it has the order BGR.
+func TestASampleShowLightsEachPortOnItsPinOfTheHat(t *testing.T) {
+	const show = "../../shared/samples/xlights/2025-ddp-large"
+	if _, err := os.Stat(show); err != nil {
+		t.Skip("no sample shows beside the checkout")
+	}
+	if !onPi(t, "--dpi") {
+		return
+	}
+	s := start(t, run(t, binary(t), "import", "xlights", show, "--controller", "Fence 49", "--hat", "dpipixels-24"))
+	channels := showChannels(2667)
+	sendBlocks(newDesk(t, 1, 0), 73781, channels)
+	for i, port := range []struct{ gpio, nulls, pixels int }{
+		{14, 27, 74}, {23, 29, 72}, {18, 29, 72}, {15, 30, 71}, {9, 0, 50}, {22, 0, 50}, {27, 0, 50}, {17, 0, 50},
+		{6, 1, 50}, {4, 1, 50}, {10, 1, 50}, {25, 1, 50}, {8, 0, 50}, {24, 0, 50}, {7, 0, 50}, {5, 0, 50},
+	} {
+		want := make([]byte, 3*port.nulls)
+		for pixel := range slices.Chunk(channels[:3*port.pixels], 3) {
+			want = append(want, pixel[2], pixel[1], pixel[0])
+		}
+		channels = channels[3*port.pixels:]
+		pin := fmt.Sprint("gpio", port.gpio)
+		if i == 0 {
+			stripShows(t, pin, "ws2811", want)
+			s.stop(syscall.SIGTERM) // a scan holds all pins, and the log need not grow while the others are read
+		}
+		if !slices.ContainsFunc(stripFrames(t, pin, "ws2811"), func(f frame) bool { return bytes.Equal(f.data, want) }) {
+			t.Errorf("%s never shows port %d", pin, i+1)
+		}
+	}
+}
+
 // whiteLEDs returns the places of LEDs that are white at any brightness, and -1 for each that has a colour.
 func whiteLEDs(pixels []string) (places []int) {
 	for i, pixel := range pixels {
@@ -146,10 +179,18 @@ func TestQLCPlusLightsThePanelImportedFromItsWorkspace(t *testing.T) {
 				"E1.31", plugin, "<Engine>", `<Engine Autostart="0">`, `Duration="500"`, `Duration="120"`).Replace(string(saved)))
 			start(t, run(t, binary(t), "import", "qlcplus", workspace, "--chip", "ws2812b"))
 			home := t.TempDir()
-			launch(t, command(onDesk("env", "HOME="+home, "XDG_RUNTIME_DIR="+home, "QT_QPA_PLATFORM=offscreen",
-				"qlcplus", "--nowm", "--nogui", "--operate", "--open", workspace)...))
+			startQLC := func() *server {
+				return launch(t, command(onDesk("env", "HOME="+home, "XDG_RUNTIME_DIR="+home, "QT_QPA_PLATFORM=offscreen",
+					"qlcplus", "--nowm", "--nogui", "--operate", "--open", workspace)...))
+			}
+			qlc := startQLC()
 
 			testkit.Eventually(t, "columns that were never shown alone", "[]", func() string {
+				select {
+				case <-qlc.exited: // on a busy machine, 4.12.6 can crash as it starts
+					qlc = startQLC()
+				default:
+				}
 				frames, missing := stripFrames(t, "0.0", "ws2812b"), []int{}
 				for x := range 16 {
 					want := grb(redColumn(x))

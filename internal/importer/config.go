@@ -1,70 +1,127 @@
+// Package importer holds what the xLights and QLC+ imports share: reading their XML, placing pixels in
+// universes, and merging the result into a configuration that is known to load.
+//
+// An import makes a Config with New, names its outputs with AddOutputs, fills each with segments, and calls
+// Write. A "show" is either program's files. "Stored" is what the file that is merged into has.
+// A first import is a merge into an empty file.
 package importer
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
 	"github.com/pixelbridge/pixelbridge/driver"
 )
 
+// The limits of a configuration, for an import to check before it spends work.
+const (
+	MaxOutputs = 64
+	MaxLEDs    = 65535 // in one output
+)
+
 const (
 	maxWarnings = 200
-	maxName     = 128 // characters in a segment's name
+	maxSegments = 15_000 // more would not fit in a file
+	maxListed   = 10
 )
+
+// Options say what a show does not know.
+type Options struct {
+	Chip    string
+	Devices []string // of the first outputs
+	Hat     string
+
+	Into         []byte // the configuration to merge into, if any
+	HasSequences bool   // sequence files are stored beside it
+}
+
+// A Result is a configuration that loads.
+type Result struct {
+	Text     []byte
+	Warnings []string // what was not carried over
+	Changes  []string // from Options.Into
+}
 
 // A Config is a configuration in the making.
 type Config struct {
-	Comments     []string
+	Comments     []string // the first starts with "Imported from"
 	SyncUniverse int
-	Outputs      []Output
+	FirstChannel int64 // for sequences.first_channel, or 0 if the show has no such number
+	KnowsWiring  bool  // the show has settings for the keys of wiringKeys
+
+	NamedChip *driver.Chip // from Options.Chip, or nil
+	UsualChip *driver.Chip // the one that all the outputs which stay have, or nil
+
+	options Options
+	hat     *hat
+	devices []string
+	stored  *storedFile
+	outputs []*Output
 
 	warnings []string
 	warned   map[string]bool
 }
 
-// An Output is one strip. Its device is chosen when the configuration is written.
-type Output struct {
-	Name, Comment, Chip string
-	Segments            []Segment
-
-	nulls int // black LEDs that wait for the next segment
+// New checks the options, and reads the file that is merged into.
+func New(o Options) (*Config, error) {
+	c := &Config{options: o, warned: map[string]bool{}}
+	if name := strings.TrimSpace(o.Chip); name != "" {
+		chip, ok := driver.Lookup(name)
+		if !ok {
+			return nil, fmt.Errorf("chip %q is unknown; `pixelbridge chips` lists the names", o.Chip)
+		}
+		c.NamedChip = &chip
+	}
+	err := c.readDeviceOptions()
+	if err != nil {
+		return nil, err
+	}
+	c.stored, err = readStored(o.Into)
+	if err != nil {
+		return nil, fmt.Errorf("the present configuration cannot be read: %w", err)
+	}
+	return c, nil
 }
 
-// A Segment holds the keys of the same names. A zero value is not written.
-type Segment struct {
-	Name string
-	Run
-	DDPChannel    int64 // written in place of the run's address
-	Input, Order  string
-	Group, Zigzag int
-	Reverse       bool
-	Brightness    *int
-	Gamma         float64
-
-	nullsBefore, nullsAfter int
+// AddOutputs takes all the outputs, with their Name, Port and FirstModel set, and gives each its device and StoredChip.
+func (c *Config) AddOutputs(outputs []*Output) {
+	c.outputs = outputs
+	c.matchByName()
+	c.UsualChip = usualChip(outputs)
+	c.chooseDevices()
+	c.matchByDevice()
+	for _, o := range outputs {
+		if o.stored != nil {
+			o.StoredChip = o.stored.chip()
+		}
+	}
 }
 
-// Add puts a segment at the end of the strip.
-func (o *Output) Add(s Segment) {
-	s.nullsBefore, o.nulls = o.nulls, 0
-	o.Segments = append(o.Segments, s)
+func usualChip(outputs []*Output) *driver.Chip {
+	var usual *driver.Chip
+	for _, o := range outputs {
+		if o.stored == nil {
+			continue
+		}
+		chip := o.stored.chip()
+		if chip == nil || usual != nil && chip.Name != usual.Name {
+			return nil
+		}
+		usual = chip
+	}
+	return usual
 }
 
-// SkipBefore puts n black LEDs at the end of the strip, as part of the next segment.
-func (o *Output) SkipBefore(n int) { o.nulls += n }
+// ArtNetOffset is what the node adds to the number of an Art-Net universe.
+func (c *Config) ArtNetOffset() int { return c.stored.settings.at("inputs", "artnet").number("offset") }
 
-// SkipAfter puts n black LEDs at the end of the strip, as part of the last segment.
-func (o *Output) SkipAfter(n int) {
-	o.nulls += n
-	if last := len(o.Segments) - 1; last >= 0 {
-		o.Segments[last].nullsAfter += o.nulls
-		o.nulls = 0
+// NeedsInput warns if the stored file has a protocol turned off: "sacn", "artnet" or "ddp".
+func (c *Config) NeedsInput(protocol string) {
+	switch c.stored.settings.at("inputs", protocol).word("enabled") {
+	case "false", "no", "off", "0":
+		c.Warnf("inputs.%s.enabled is false, so nothing of the show will arrive; set it to true", protocol)
 	}
 }
 
@@ -73,140 +130,78 @@ func (c *Config) Warnf(format string, args ...any) {
 	if len(c.warnings) > maxWarnings {
 		return
 	}
-	warning := fmt.Sprintf(format, args...)
+	warning := oneLine(fmt.Sprintf(format, args...))
 	if c.warned[warning] {
 		return
 	}
 	if len(c.warnings) == maxWarnings {
 		warning = fmt.Sprintf("only the first %d warnings are shown; mend those and import again", maxWarnings)
 	}
-	if c.warned == nil {
-		c.warned = map[string]bool{}
-	}
 	c.warned[warning] = true
 	c.warnings = append(c.warnings, warning)
 }
 
-// Chip looks up a chip that the user named.
-func Chip(name string) (driver.Chip, error) {
-	chip, ok := driver.Lookup(strings.TrimSpace(name))
-	if !ok {
-		return chip, fmt.Errorf("chip %q is unknown; `pixelbridge chips` lists the names", name)
+// LeftOut starts a warning that stays one line however many there are: `models "A", "B" and 9 more are left out`.
+func LeftOut(noun string, names []string) string {
+	if len(names) == 1 {
+		return fmt.Sprintf("%s %s is left out", noun, quoteSome(names))
 	}
-	return chip, nil
+	return fmt.Sprintf("%ss %s are left out", noun, quoteSome(names))
 }
 
-// Write gives the first outputs the devices, and returns the YAML once it has been seen to load.
-func (c *Config) Write(devices []string) (yaml []byte, warnings []string, err error) {
-	devices = c.devicesFor(devices)
-	for _, device := range devices {
-		if _, _, ok := driver.ParseDevice(strings.ToLower(device)); !ok && !strings.EqualFold(device, driver.Virtual) {
-			return nil, nil, fmt.Errorf("%q is not an SPI device; name /dev/spidevB.C or virtual with --devices", device)
+func quoteSome(names []string) string {
+	var quoted []string
+	for _, name := range names[:min(len(names), maxListed)] {
+		quoted = append(quoted, fmt.Sprintf("%.80q", name))
+	}
+	if len(names) > maxListed {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-maxListed)
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// Write merges the outputs that have segments into the stored file. It may be called once.
+func (c *Config) Write() (Result, error) {
+	if err := c.dropEmptyOutputs(); err != nil {
+		return Result{}, err
+	}
+	c.finishDevices()
+	m := merger{Config: c}
+	text, err := m.merge()
+	if err != nil {
+		return Result{}, fmt.Errorf("the import cannot be merged into the present configuration: %w", err)
+	}
+	if _, err := config.Parse("import", text); err != nil {
+		return Result{}, wouldNotLoad(err)
+	}
+	return Result{Text: text, Warnings: c.warnings, Changes: m.changes}, nil
+}
+
+func (c *Config) dropEmptyOutputs() error {
+	var lit []*Output
+	segments := 0
+	for _, o := range c.outputs {
+		if len(o.segments) > 0 {
+			lit = append(lit, o)
 		}
+		segments += len(o.segments)
 	}
-	var b bytes.Buffer
-	for _, line := range c.Comments {
-		comment(&b, "", line)
+	c.outputs = lit
+	switch {
+	case segments == 0:
+		return errors.New("none of its pixels lies whole within the channels that are sent; check their start channels")
+	case segments > maxSegments:
+		return fmt.Errorf("its %d segments are over the limit of %d; share them among several controllers", segments, maxSegments)
 	}
-	for _, warning := range c.warnings {
-		comment(&b, "", "Warning: "+warning)
-	}
-	b.WriteString("\nversion: 1\n")
-	if c.SyncUniverse != 0 {
-		fmt.Fprintf(&b, "inputs:\n  sacn: {sync_universe: %d}\n", c.SyncUniverse)
-	}
-	b.WriteString("outputs:\n")
-	for i, o := range c.Outputs {
-		if i > 0 {
-			b.WriteString("\n")
-		}
-		comment(&b, "  ", o.Comment)
-		fmt.Fprintf(&b, "  - name: %s\n    device: %s\n    chip: %s\n    segments:\n", o.Name, quoteIfNeeded(devices[i]), o.Chip)
-		for _, s := range o.Segments {
-			fmt.Fprintf(&b, "      - {%s}\n", strings.Join(s.keys(), ", "))
-		}
-	}
-	if _, err := config.Parse("import", b.Bytes()); err != nil {
-		// Not wrapped: the faults point at lines of a file that the user never gets.
-		return nil, nil, errors.New("the imported configuration would not load: " + err.Error())
-	}
-	return b.Bytes(), c.warnings, nil
+	return nil
 }
 
-// devicesFor returns a device for every output.
-func (c *Config) devicesFor(named []string) []string {
-	var devices, virtual []string
-	for _, device := range named {
-		if device = strings.TrimSpace(device); device != "" {
-			devices = append(devices, device)
-		}
+// wouldNotLoad leaves out the lines of the faults, which point into a file that the user never gets.
+func wouldNotLoad(err error) error {
+	faults, _ := errors.AsType[config.Faults](err)
+	var reasons []string
+	for _, f := range faults[:min(len(faults), maxListed)] {
+		reasons = append(reasons, f.Message+"; "+f.Fix)
 	}
-	if len(devices) == 0 {
-		devices = []string{config.DefaultDevice}
-	}
-	for _, o := range c.Outputs[min(len(devices), len(c.Outputs)):] {
-		devices = append(devices, "virtual")
-		virtual = append(virtual, o.Name)
-	}
-	if len(virtual) > 0 {
-		c.warnings = slices.Insert(c.warnings, 0, strings.Join(virtual, ", ")+
-			": no SPI bus is left, so the device is virtual and lights nothing; name a bus for each output with --devices")
-	}
-	return devices
-}
-
-func (s Segment) keys() []string {
-	var keys []string
-	put := func(when bool, key string, value any) {
-		if when {
-			keys = append(keys, fmt.Sprintf("%s: %v", key, value))
-		}
-	}
-	put(s.Name != "", "name", strconv.Quote(shorten(oneLine(s.Name)))) // Go's escapes are YAML's too
-	put(true, "pixels", s.Pixels)
-	put(s.DDPChannel == 0, "universe", s.Universe.Number)
-	put(s.DDPChannel == 0, "channel", s.Channel)
-	put(s.DDPChannel == 0, "universe_size", s.Universe.Size)
-	put(s.DDPChannel != 0, "ddp_channel", s.DDPChannel)
-	put(s.Input != "", "input", s.Input)
-	put(s.Order != "", "order", s.Order)
-	put(s.nullsBefore > 0, "nulls_before", s.nullsBefore)
-	put(s.nullsAfter > 0, "nulls_after", s.nullsAfter)
-	put(s.Group > 1, "group", s.Group)
-	put(s.Zigzag > 1, "zigzag", s.Zigzag)
-	put(s.Reverse, "reverse", true)
-	if s.Brightness != nil && *s.Brightness != 100 {
-		put(true, "brightness", strconv.Itoa(*s.Brightness)+"%")
-	}
-	put(s.Gamma != 0 && s.Gamma != 1, "gamma", s.Gamma)
-	return keys
-}
-
-func comment(b *bytes.Buffer, indent, text string) {
-	fmt.Fprintf(b, "%s# %s\n", indent, oneLine(text))
-}
-
-func oneLine(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
-		}
-		return ' '
-	}, text)
-}
-
-// shorten cuts the middle out of a long name, since the end says which string or rows it is.
-func shorten(name string) string {
-	letters := []rune(name)
-	if len(letters) <= maxName {
-		return name
-	}
-	return string(letters[:maxName/2]) + "…" + string(letters[len(letters)-maxName/2+1:])
-}
-
-func quoteIfNeeded(device string) string {
-	if strings.Trim(device, "abcdefghijklmnopqrstuvwxyz0123456789/.") == "" && device != "null" {
-		return device
-	}
-	return strconv.Quote(device)
+	return errors.New("the resulting configuration would not load: " + strings.Join(reasons, ". Also, "))
 }

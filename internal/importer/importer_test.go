@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
 
+	"github.com/pixelbridge/pixelbridge/driver"
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
@@ -90,10 +91,6 @@ func TestSplitKeepsEachChannelInPlace(t *testing.T) {
 	})
 }
 
-func strip(name, text string) Output {
-	return Output{Name: name, Comment: text, Chip: "ws2811", Segments: []Segment{{Name: text, Run: Run{1, Universe{1, 510}, 1}}}}
-}
-
 func TestNamesStayText(t *testing.T) {
 	changed := map[string]string{
 		"x\nhttp: {listen: ''}":  "x http: {listen: ''}",
@@ -101,9 +98,15 @@ func TestNamesStayText(t *testing.T) {
 		strings.Repeat("é", 200): strings.Repeat("é", 64) + "…" + strings.Repeat("é", 63),
 	}
 	for _, name := range slices.AppendSeq([]string{"no", "null", "1e3", `a "b", {c}: #d \`, "*x &y !z", "雪 é 🎄"}, maps.Keys(changed)) {
-		c := Config{Comments: []string{name}, Outputs: []Output{strip("a", name)}}
+		c, err := New(Options{})
+		testkit.Check(t, err)
+		o := &Output{Name: "a", Comment: name}
+		c.AddOutputs([]*Output{o})
+		o.Chip, _ = driver.Lookup("ws2811")
+		o.Add(Segment{Name: name, Run: Run{1, Universe{1, 510}, 1}})
+		c.Comments = []string{name}
 		c.Warnf("%s", name)
-		text, _, err := c.Write(nil)
+		result, err := c.Write()
 		if err != nil {
 			t.Fatalf("%q: %v", name, err)
 		}
@@ -111,22 +114,18 @@ func TestNamesStayText(t *testing.T) {
 			Outputs []struct{ Segments []struct{ Name any } }
 			Others  map[string]any `yaml:",inline"`
 		}
-		if err := yaml.Unmarshal(text, &got); err != nil || got.Outputs[0].Segments[0].Name != cmp.Or(changed[name], name) || len(got.Others) != 1 {
+		err = yaml.Unmarshal(result.Text, &got)
+		if err != nil || got.Outputs[0].Segments[0].Name != cmp.Or(changed[name], name) || len(got.Others) != 1 {
 			t.Errorf("%q came back as %+v, %v", name, got, err)
 		}
 	}
 }
 
-func TestFirstOutputsGetTheDevices(t *testing.T) {
-	c := Config{Outputs: []Output{strip("a", ""), strip("b", ""), strip("c", "")}}
-	got := c.devicesFor([]string{"/dev/spidev3.0", " /dev/spidev0.0"})
-	if want := []string{"/dev/spidev3.0", "/dev/spidev0.0", "virtual"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-	if len(c.warnings) != 1 || !strings.HasPrefix(c.warnings[0], "c: ") {
-		t.Errorf("warnings %q, want one about c", c.warnings)
-	}
-	if _, _, err := c.Write([]string{"/dev/sda"}); err == nil || !strings.Contains(err.Error(), "/dev/sda") {
-		t.Errorf("a device that is no SPI bus gave %v", err)
+func TestEachHatUsesAPinOnce(t *testing.T) {
+	for _, h := range hats {
+		pins := slices.Compact(slices.Sorted(slices.Values(h.pins)))
+		if len(pins) != len(h.pins) || pins[0] < 4 || pins[len(pins)-1] > 27 {
+			t.Errorf("%s has the pins %v", h.name, h.pins)
+		}
 	}
 }

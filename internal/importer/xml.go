@@ -1,5 +1,3 @@
-// Package importer holds what the xLights and QLC+ imports share: reading their XML,
-// placing pixels in universes, and writing a configuration that is known to load.
 package importer
 
 import (
@@ -35,8 +33,10 @@ func ReadXML(data []byte, root string, v any) error {
 	if err != nil {
 		return err
 	}
-	if bytes.Count(text, []byte("<"))-bytes.Count(text, []byte("</")) > maxTags || bytes.Count(text, []byte("=")) > maxAttributes {
-		return fmt.Errorf("the file is over the limit of %d elements or %d attributes; check that it is the right file", maxTags, maxAttributes)
+	tags := bytes.Count(text, []byte("<")) - bytes.Count(text, []byte("</"))
+	if tags > maxTags || bytes.Count(text, []byte("=")) > maxAttributes {
+		return fmt.Errorf("the file is over the limit of %d elements or %d attributes; check that it is the right file",
+			maxTags, maxAttributes)
 	}
 
 	decoder := xml.NewDecoder(bytes.NewReader(text))
@@ -67,7 +67,8 @@ type List[T any] []T
 // UnmarshalXML adds one element.
 func (l *List[T]) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) error {
 	if len(*l) == maxItems {
-		return fmt.Errorf("the file is over the limit of %d <%.40s> elements; check that it is the right file", maxItems, start.Name.Local)
+		return fmt.Errorf("the file is over the limit of %d <%.40s> elements; check that it is the right file",
+			maxItems, start.Name.Local)
 	}
 	*l = append(*l, *new(T))
 	return decoder.DecodeElement(&(*l)[len(*l)-1], &start)
@@ -96,7 +97,8 @@ func decode(data []byte) ([]byte, error) {
 		return nil, fmt.Errorf("the encoding %s cannot be read; save the file as UTF-8", match[1])
 	}
 	if !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
-		if data, err = declared.NewDecoder().Bytes(data); err != nil {
+		data, err = declared.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 
+	"github.com/pixelbridge/pixelbridge/internal/importer"
 	"github.com/pixelbridge/pixelbridge/internal/importer/qlcplus"
 	"github.com/pixelbridge/pixelbridge/internal/importer/xlights"
 )
@@ -24,6 +26,7 @@ var uploadLimits = map[string]int{
 	"controller": maxOptionBytes,
 	"chip":       maxOptionBytes,
 	"devices":    maxOptionBytes,
+	"hat":        maxOptionBytes,
 }
 
 const uploadHelp = "send multipart/form-data with the files `networks` and `rgbeffects` (xLights) or `workspace` (QLC+)"
@@ -31,7 +34,9 @@ const uploadHelp = "send multipart/form-data with the files `networks` and `rgbe
 // An importReply has a configuration to review, unless a controller is still to be chosen.
 type importReply struct {
 	Controllers []xlights.Controller `json:"controllers"`
+	Likely      string               `json:"likely,omitempty"` // the controller to offer first
 	Warnings    []string             `json:"warnings"`
+	Changes     []string             `json:"changes"`
 	Draft       *draft               `json:"draft,omitempty"`
 	ETag        string               `json:"etag,omitempty"` // of the configuration that the draft builds on
 }
@@ -41,7 +46,8 @@ func (s *Server) postImport(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	defer s.parsing.release()
-	control, deadline := http.NewResponseController(w), time.Now().Add(uploadTimeout)
+	control := http.NewResponseController(w)
+	deadline := time.Now().Add(uploadTimeout)
 	if err := errors.Join(control.SetReadDeadline(deadline), control.SetWriteDeadline(deadline.Add(requestTimeout))); err != nil {
 		return err
 	}
@@ -50,23 +56,32 @@ func (s *Server) postImport(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	controllers, imported, warnings, err := convert(form)
+	running, etag := s.store.Text()
+	reply, result, err := convert(form, (&url.URL{Host: r.Host}).Hostname(), importer.Options{
+		Chip:         string(form["chip"]),
+		Devices:      strings.Split(string(form["devices"]), ","),
+		Hat:          string(form["hat"]),
+		Into:         running,
+		HasSequences: importer.HasSequences(s.store.Source().Path),
+	})
 	if err != nil {
 		return refuse(http.StatusBadRequest, "%v", err)
 	}
-	reply := importReply{Controllers: orEmpty(controllers), Warnings: orEmpty(warnings)}
-	if imported != nil {
-		running, etag := s.store.Text()
-		text, err := adopt(running, imported)
+	reply.Controllers = orEmpty(reply.Controllers)
+	reply.Warnings = orEmpty(result.Warnings)
+	reply.Changes = orEmpty(result.Changes)
+	if result.Text != nil {
+		reply.ETag = etag
+		reply.Draft, err = newDraft(result.Text)
 		if err != nil {
 			return err
 		}
-		if reply.Draft, err = newDraft(text); err != nil {
-			return err
-		}
-		reply.ETag = etag
 	}
 	return writeJSON(w, reply)
+}
+
+func getHats(w http.ResponseWriter, _ *http.Request) error {
+	return writeJSON(w, map[string]any{"hats": importer.Hats()})
 }
 
 // readUpload keeps the files in memory, as the disk may be read-only.
@@ -89,28 +104,29 @@ func readUpload(r *http.Request) (map[string][]byte, error) {
 		if !known || form[field] != nil {
 			return nil, refuse(http.StatusBadRequest, "the field %.40q is unknown or comes twice; %s", field, uploadHelp)
 		}
-		if form[field], err = readLimited(part, cmp.Or(part.FileName(), field), limit); err != nil {
+		form[field], err = readLimited(part, cmp.Or(part.FileName(), field), limit)
+		if err != nil {
 			return nil, err
 		}
 	}
 }
 
-func convert(form map[string][]byte) (controllers []xlights.Controller, yaml []byte, warnings []string, err error) {
-	chip, devices := string(form["chip"]), strings.Split(string(form["devices"]), ",")
+// convert returns the result of an import, or else a reply with the controllers to choose from.
+func convert(form map[string][]byte, address string, o importer.Options) (choice importReply, result importer.Result, err error) {
 	if form["workspace"] != nil {
-		yaml, warnings, err = qlcplus.Import(form["workspace"], qlcplus.Options{Chip: chip, Devices: devices})
-		return nil, yaml, warnings, err
+		result, err = qlcplus.Import(form["workspace"], o)
+		return choice, result, err
 	}
 	if form["networks"] == nil || form["rgbeffects"] == nil {
-		return nil, nil, nil, errors.New("a file is missing; " + uploadHelp)
+		return choice, result, errors.New("a file is missing; " + uploadHelp)
 	}
 	show, err := xlights.Parse(form["networks"], form["rgbeffects"])
 	if err != nil {
-		return nil, nil, nil, err
+		return choice, result, err
 	}
 	if controller := string(form["controller"]); controller != "" {
-		yaml, warnings, err = show.Import(xlights.Options{Controller: controller, Chip: chip, Devices: devices})
-		return nil, yaml, warnings, err
+		result, err = show.Import(controller, o)
+		return choice, result, err
 	}
-	return show.Controllers(), nil, nil, nil
+	return importReply{Controllers: show.Controllers(), Likely: show.Likely(o.Into, address)}, result, nil
 }

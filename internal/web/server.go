@@ -92,6 +92,7 @@ func (s *Server) routes(metrics http.Handler) http.Handler {
 	mux.Handle("GET /api/v1/events", route(s.streamEvents))
 	mux.Handle("GET /api/v1/chips", route(getChips))
 	mux.Handle("GET /api/v1/pins", route(getPins))
+	mux.Handle("GET /api/v1/hats", route(getHats))
 	mux.Handle("GET /api/v1/outputs/{name}/pixels", route(s.getPixels))
 	mux.Handle("GET /api/v1/universes/{number}", route(s.getUniverse))
 	mux.Handle("GET /api/v1/master", route(s.getMaster))

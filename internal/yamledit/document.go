@@ -6,6 +6,7 @@ package yamledit
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -38,7 +39,8 @@ func Parse(data []byte) (*Document, error) {
 		return nil, err
 	}
 	d := &Document{lines: strings.Split(string(text), "\n"), isJSON: json.Valid(text)}
-	if d.file, err = firstDocument(text); err != nil {
+	d.file, err = onlyDocument(text)
+	if err != nil {
 		return nil, err
 	}
 	if d.root().Kind != yaml.MappingNode {
@@ -47,16 +49,23 @@ func Parse(data []byte) (*Document, error) {
 	return d, d.checkSize()
 }
 
-// firstDocument skips empty documents. If there is no other, it makes one that has the text's comments.
-func firstDocument(text []byte) (*yaml.Node, error) {
+// onlyDocument skips empty documents. If there is no other, it makes one that has the text's comments.
+func onlyDocument(text []byte) (*yaml.Node, error) {
+	var found *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		file := new(yaml.Node)
 		switch err := decoder.Decode(file); {
 		case errors.Is(err, io.EOF):
 			comments := strings.Join(commentLine.FindAllString(string(text), -1), "\n")
-			return &yaml.Node{Kind: yaml.DocumentNode, HeadComment: comments, Content: []*yaml.Node{{Kind: yaml.MappingNode}}}, nil
-		case err != nil || file.Content[0].ShortTag() != "!!null":
-			return file, err
+			empty := &yaml.Node{Kind: yaml.DocumentNode, HeadComment: comments, Content: []*yaml.Node{{Kind: yaml.MappingNode}}}
+			return cmp.Or(found, empty), nil
+		case err != nil:
+			return nil, err
+		case file.Content[0].ShortTag() == "!!null":
+		case found != nil:
+			return nil, fmt.Errorf("a second document starts at line %d; remove the `---` line, or move the rest to another file", file.Line)
+		default:
+			found = file
 		}
 	}
 }
@@ -76,7 +85,8 @@ func (d *Document) checkSize() error {
 
 func fits(n *yaml.Node, budget *int, depth int) bool {
 	n = resolve(n)
-	if *budget -= len(n.Value) + 2; *budget < 0 || depth == 0 {
+	*budget -= len(n.Value) + 2
+	if *budget < 0 || depth == 0 {
 		return false
 	}
 	for _, child := range n.Content {
@@ -122,6 +132,37 @@ func value(n *yaml.Node) any {
 	}
 	return n.Value
 }
+
+// ItemLines returns the line, from 0, on which each item of the list at path started in the parsed text.
+func (d *Document) ItemLines(path Path) []int {
+	n := d.root()
+	for _, step := range path {
+		i, err := position(step, len(n.Content))
+		if n.Kind == yaml.SequenceNode && err == nil {
+			n = resolve(n.Content[i])
+			continue
+		}
+		if n.Kind != yaml.MappingNode {
+			return nil
+		}
+		e, found := findEntry(entries(n), step)
+		if !found {
+			return nil
+		}
+		n = resolve(e.value)
+	}
+	if n.Kind != yaml.SequenceNode {
+		return nil
+	}
+	lines := make([]int, len(n.Content))
+	for i, item := range n.Content {
+		lines[i] = item.Line - 1
+	}
+	return lines
+}
+
+// IsJSON reports whether the document is written as JSON, which has no comments.
+func (d *Document) IsJSON() bool { return d.isJSON }
 
 // Bytes returns the document as UTF-8 text: JSON if it was JSON, else YAML.
 func (d *Document) Bytes() ([]byte, error) {

@@ -31,7 +31,7 @@ func (d *Document) Apply(edits ...Edit) error {
 			return err
 		}
 	}
-	return nil
+	return d.checkSize()
 }
 
 func (d *Document) apply(e Edit) error {
@@ -49,22 +49,62 @@ func (d *Document) apply(e Edit) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", strings.Join(e.Path, "."), err)
 	}
-	return d.checkSize()
+	return nil
 }
 
-// Copy replaces a top-level list with that of another document, comments included.
-// The comment that opens the other document comes along, above the first item.
-func (d *Document) Copy(from *Document, key string) error {
-	taken, err := from.take(Path{key})
-	if err != nil || taken.value == nil {
-		return err
+// Kept stands, among the items given to Rebuild, for the item that the list has at that position.
+type Kept int
+
+// Rebuild makes the list at path hold the items, each on a line of its own. An item is a value, or is Kept
+// with its comments. If path holds no list, it is given one.
+func (d *Document) Rebuild(path Path, items []any) error {
+	list, err := d.blockList(path)
+	if err != nil {
+		return fmt.Errorf("%s: %w", strings.Join(path, "."), err)
 	}
-	if items := taken.value.Content; len(items) > 0 {
-		items[0].HeadComment = joinComments(from.file.HeadComment, items[0].HeadComment)
+	staying := map[Kept]bool{}
+	nodes := make([]*yaml.Node, len(items))
+	for i, item := range items {
+		kept, isKept := item.(Kept)
+		switch {
+		case !isKept:
+			nodes[i], err = newNode(item)
+		case kept < 0 || int(kept) >= len(list.Content) || staying[kept]:
+			err = fmt.Errorf("the list has no item %d to keep", kept)
+		default:
+			staying[kept] = true
+			nodes[i] = list.Content[kept]
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", strings.Join(path, "."), err)
+		}
 	}
-	walk(taken.value, func(n *yaml.Node) { n.Line += len(d.lines) })
-	d.lines = append(d.lines, from.lines...)
-	return d.put(Path{key}, taken)
+	for i, old := range list.Content {
+		// An anchor must stay ahead of its aliases.
+		if i >= len(nodes) || nodes[i] != old {
+			d.unshareAll(old)
+		}
+	}
+	list.Content = nodes
+	return nil
+}
+
+// blockList returns the list at path, made safe to change, with no brackets around it or what holds it.
+func (d *Document) blockList(path Path) (*yaml.Node, error) {
+	if _, _, err := d.open(append(slices.Clip(path), "0")); err != nil {
+		return nil, err
+	}
+	n := d.root()
+	for _, step := range path {
+		n.Style &^= yaml.FlowStyle
+		n, _ = child(n, step) // open has been this way
+	}
+	n.Style &^= yaml.FlowStyle
+	if n.Kind != yaml.SequenceNode {
+		d.unshareAll(n)
+		n.Kind, n.Tag, n.Content = yaml.SequenceNode, "", nil
+	}
+	return n, nil
 }
 
 func (d *Document) set(path Path, value any) error {

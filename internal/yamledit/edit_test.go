@@ -134,14 +134,19 @@ func TestOtherWaysToWriteAFile(t *testing.T) {
 	}
 }
 
-func TestCopyBringsComments(t *testing.T) {
-	doc := parse(t, "name: porch # mine\n\noutputs:\n  - chip: old # gone\n")
-	if err := doc.Copy(parse(t, "# A show.\n\nname: show\noutputs:\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"), "outputs"); err != nil {
-		t.Fatal(err)
-	}
-	got, err := doc.Bytes()
-	if want := "name: porch # mine\n\noutputs:\n  # A show.\n  - chip: a   # port 1\n\n  # port 2\n  - chip: b\n"; err != nil || string(got) != want {
-		t.Errorf("got %v and\n%s\nwant\n%s", err, got, want)
+func TestRebuildKeepsItemsWithTheirComments(t *testing.T) {
+	added := yamledit.Mapping{Inline: true, Pairs: []yamledit.Pair{{Key: "name", Value: yamledit.Quoted("c")}, {Key: "gamma", Value: 2}}}
+	for text, want := range map[string]string{
+		"outputs:\n  - chip: a # gone\n  # mine\n  - chip: b # stays\n# end\n": "outputs:\n  # mine\n  - chip: b # stays\n  - {name: \"c\", gamma: 2}\n# end\n",
+		"outputs: [&a {chip: a}, {<<: *a}]\n":                                  "outputs:\n  - {<<: {chip: a}}\n  - {name: \"c\", gamma: 2}\n",
+	} {
+		doc := parse(t, text)
+		if err := doc.Rebuild(yamledit.Path{"outputs"}, []any{yamledit.Kept(1), added}); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := doc.Bytes(); err != nil || string(got) != want {
+			t.Errorf("got %v and\n%s\nwant\n%s", err, got, want)
+		}
 	}
 }
 
@@ -150,7 +155,7 @@ func TestRefusals(t *testing.T) {
 	for i := range 24 {
 		bomb += fmt.Sprintf("a%d: &a%[1]d [*a%d, *a%[2]d]\n", i+1, i)
 	}
-	for text, want := range map[string]string{bomb: "aliases", "a: &a [*a]": "aliases", "- a": "outputs:", "a: [": "line 1"} {
+	for text, want := range map[string]string{bomb: "aliases", "a: &a [*a]": "aliases", "- a": "outputs:", "a: [": "line 1", "a: 1\n---\nb: 2": "second"} {
 		if _, err := yamledit.Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.20q: got %v, want a mention of %q", text, err, want)
 		}

@@ -44,20 +44,50 @@ func writeJSON(b *bytes.Buffer, n *yaml.Node) error {
 	return b.WriteByte(brackets[1])
 }
 
-// newNode turns a decoded JSON value into YAML.
+// A Mapping is a value whose keys are written in the given order.
+type Mapping struct {
+	Pairs  []Pair
+	Inline bool // on one line, in braces
+}
+
+// A Pair is one key of a Mapping.
+type Pair struct {
+	Key   string
+	Value any
+}
+
+// Quoted is text that is always written in quotes.
+type Quoted string
+
+// newNode turns a decoded JSON value, a Mapping or a Quoted into YAML.
 func newNode(v any) (*yaml.Node, error) {
 	switch v := v.(type) {
 	case string:
 		return stringNode(v), nil
+	case Quoted:
+		n := stringNode(string(v))
+		n.Style = yaml.DoubleQuotedStyle
+		return n, nil
+	case Mapping:
+		var pairs []any
+		for _, pair := range v.Pairs {
+			pairs = append(pairs, pair.Key, pair.Value)
+		}
+		mapping, err := newCollection(yaml.MappingNode, pairs)
+		if err == nil && v.Inline {
+			mapping.Style = yaml.FlowStyle
+		}
+		return mapping, err
 	case nil:
 		return &yaml.Node{Kind: yaml.ScalarNode, Value: "null"}, nil
-	case bool, int, json.Number:
+	case bool, int, int64, json.Number:
 		return &yaml.Node{Kind: yaml.ScalarNode, Value: fmt.Sprint(v)}, nil
 	case float64:
 		return &yaml.Node{Kind: yaml.ScalarNode, Value: strconv.FormatFloat(v, 'f', -1, 64)}, nil
 	case []any:
 		list, err := newCollection(yaml.SequenceNode, v)
-		if err == nil && !slices.ContainsFunc(list.Content, isBlock) {
+		isMapping := func(n *yaml.Node) bool { return n.Kind == yaml.MappingNode }
+		if err == nil && !slices.ContainsFunc(list.Content, isMapping) {
 			list.Style = yaml.FlowStyle
 		}
 		return list, err

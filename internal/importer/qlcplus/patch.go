@@ -41,12 +41,12 @@ type patch struct {
 	config  *importer.Config
 	outputs map[int]output // by QLC+'s ID
 	plugin  string         // the likely one for a universe that has none
-	wire    map[int]int    // by QLC+'s ID
+	numbers map[int]int    // as the node receives them, by QLC+'s ID
 	sentBy  map[int]int    // the reverse
 }
 
 func newPatch(universes []universe, config *importer.Config) *patch {
-	p := &patch{config: config, outputs: map[int]output{}, wire: map[int]int{}, sentBy: map[int]int{}}
+	p := &patch{config: config, outputs: map[int]output{}, numbers: map[int]int{}, sentBy: map[int]int{}}
 	for _, u := range universes {
 		id, err := strconv.Atoi(strings.TrimSpace(u.ID))
 		for _, o := range u.Outputs {
@@ -61,39 +61,45 @@ func newPatch(universes []universe, config *importer.Config) *patch {
 	return p
 }
 
-// onWire returns the number under which QLC+ sends a universe that the named panel uses.
-func (p *patch) onWire(id int, panel string) (int, error) {
-	if wire, ok := p.wire[id]; ok {
-		return wire, nil
+// received returns the number under which the node gets a universe that a chain uses.
+func (p *patch) received(id int, user *chain) (int, error) {
+	if number, ok := p.numbers[id]; ok {
+		return number, nil
 	}
 	o, patched := p.outputs[id]
 	if !patched {
 		o.Plugin = p.plugin
 	}
 	wire, err := number("its E1.31 universe", cmp.Or(o.Parameters.Universe, strconv.Itoa(id+1)), 1, 63999)
+	input, offset := "sacn", 0
 	if o.Plugin == artNet {
+		input, offset = "artnet", p.config.ArtNetOffset()
 		wire, err = number("its Art-Net universe", cmp.Or(o.Parameters.ArtNetUniverse, strconv.Itoa(id)), 0, 32767)
 	}
 	if err != nil {
-		return 0, fmt.Errorf("panel %.80q, QLC+ universe %d: %w; correct it in the plugin's configuration", panel, id+1, err)
+		return 0, fmt.Errorf("%v, QLC+ universe %d: %w; correct it in the plugin's configuration", user, id+1, err)
 	}
 
 	warn := func(format string, args ...any) {
-		p.config.Warnf("panel %.80q: QLC+ universe %d %s", panel, id+1, fmt.Sprintf(format, args...))
+		p.config.Warnf("%v: QLC+ universe %d %s", user, id+1, fmt.Sprintf(format, args...))
 	}
 	if !patched {
-		warn("has no E1.31 or Art-Net output, and is taken as %s universe %d; tick Output for it in the Inputs/Outputs tab", o.Plugin, wire)
+		warn("has no E1.31 or Art-Net output, and is taken as %s universe %d; "+
+			"tick Output for it in the Inputs/Outputs tab", o.Plugin, wire)
 	} else {
-		p.config.Comments = append(p.config.Comments, fmt.Sprintf("QLC+ universe %d is sent as %s universe %d%s.", id+1, o.Plugin, wire, o.destination()))
+		p.config.Comments = append(p.config.Comments,
+			fmt.Sprintf("QLC+ universe %d is sent as %s universe %d%s.", id+1, o.Plugin, wire, o.destination()))
 	}
 	if trap := o.trap(id, wire); trap != "" {
 		warn("%s", trap)
 	}
-	if other, taken := p.sentBy[wire]; taken {
-		warn("and universe %d are both number %d on the wire, so their pixels will be mixed up; renumber one", other+1, wire)
+	p.config.NeedsInput(input)
+	if other, taken := p.sentBy[wire+offset]; taken {
+		warn("and universe %d are both number %d on the wire, so their pixels will be mixed up; renumber one", other+1, wire+offset)
 	}
-	p.wire[id], p.sentBy[wire] = wire, id
-	return wire, nil
+	p.numbers[id] = wire + offset
+	p.sentBy[wire+offset] = id
+	return wire + offset, nil
 }
 
 func (o output) isUnicast() bool {
@@ -127,7 +133,8 @@ func (o output) trap(id, wire int) string {
 		group = "239.255.0." + group
 	}
 	if want := fmt.Sprintf("239.255.%d.%d", wire>>8, wire&0xff); group != want {
-		return fmt.Sprintf("is sent as universe %d to the multicast group %.20q, but receivers listen on %s; change the group, or untick Multicast", wire, group, want)
+		return fmt.Sprintf("is sent as universe %d to the multicast group %.20q, but receivers listen on %s; "+
+			"change the group, or untick Multicast", wire, group, want)
 	}
 	return ""
 }

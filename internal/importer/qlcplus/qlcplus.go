@@ -1,11 +1,14 @@
-// Package qlcplus turns the RGB panels of a QLC+ workspace into a pixelbridge configuration:
-// an output for each panel, on the universes that QLC+ puts on the wire.
+// Package qlcplus turns the pixels of a QLC+ workspace into a pixelbridge configuration: an output for each
+// RGB panel and each strip of single fixtures, on the universes that QLC+ puts on the wire.
+//
+// A "chain" is either of the two, and a "row" is one fixture of it.
 package qlcplus
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pixelbridge/pixelbridge/driver"
@@ -15,80 +18,117 @@ import (
 // MaxFileSize is the most that a workspace may hold.
 const MaxFileSize = importer.MaxFileSize
 
-const (
-	maxPanels   = 64 // the outputs of a configuration
-	othersNamed = 10 // a stage has many fixtures that were never meant for us
-)
-
-// Options say what a workspace does not know.
-type Options struct {
-	Chip    string
-	Devices []string // the SPI buses of the first panels
-}
-
-// Import returns a commented configuration for the contents of a .qxw file, and what it could not carry over.
-func Import(data []byte, o Options) (yaml []byte, warnings []string, err error) {
+// Import returns a commented configuration for the contents of a .qxw file.
+func Import(data []byte, o importer.Options) (importer.Result, error) {
 	var w workspace
 	if err := importer.ReadXML(data, "Workspace", &w); err != nil {
-		return nil, nil, err
+		return importer.Result{}, err
 	}
-	panels, others, err := w.panels()
-	switch {
-	case err != nil:
-		return nil, nil, err
-	case len(panels) == 0:
-		return nil, nil, errors.New("the workspace has no RGB panel; add one in the Fixtures tab of QLC+ (a strip is a panel of one row) and save")
-	case len(panels) > maxPanels:
-		return nil, nil, fmt.Errorf("the workspace's %d panels are over the limit of %d outputs; import a copy with fewer", len(panels), maxPanels)
+	chains, others, err := w.chains()
+	if err != nil {
+		return importer.Result{}, err
 	}
-
-	config := &importer.Config{Comments: []string{"Imported from a QLC+ workspace."}}
+	config, err := importer.New(o)
+	if err != nil {
+		return importer.Result{}, err
+	}
+	config.Comments = []string{"Imported from a QLC+ workspace."}
+	config.AddOutputs(nameOutputs(chains))
 	patch := newPatch(w.Universes, config)
-	for _, p := range panels {
-		if err := p.addTo(config, patch, o.Chip); err != nil {
-			return nil, nil, err
+	for _, c := range chains {
+		if err := c.build(config, patch); err != nil {
+			return importer.Result{}, err
 		}
 	}
-	for _, name := range others[:min(len(others), othersNamed)] {
-		config.Warnf("fixture %.80q is left out: it is not an RGB panel", name)
+	if len(others) > 0 {
+		config.Warnf("%s, being neither an RGB panel nor in a run of Generic RGB or RGBW fixtures without a dimmer",
+			importer.LeftOut("fixture", others))
 	}
-	if len(others) > othersNamed {
-		config.Warnf("%d more fixtures that are not RGB panels are left out", len(others)-othersNamed)
-	}
-	return config.Write(o.Devices)
+	return config.Write()
 }
 
-func (p *panel) addTo(config *importer.Config, patch *patch, chipName string) error {
-	chip, err := p.chip(config, chipName)
+// chains returns the panels and then the strips, and the names of the fixtures that are in neither.
+func (w *workspace) chains() (chains []*chain, others []string, err error) {
+	rows, singles, others, err := w.sortFixtures()
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	output := importer.Output{Name: fmt.Sprintf("panel-%d", len(config.Outputs)+1), Chip: chip.Name}
+	strips, lone := w.strips(singles)
+	chains = append(w.panels(rows), strips...)
+	switch {
+	case len(chains) == 0:
+		err = errors.New("the workspace has no RGB panel, and no run of Generic RGB or RGBW fixtures without a dimmer; " +
+			"add a panel in the Fixtures tab of QLC+ (a strip is a panel of one row) and save")
+	case len(chains) > importer.MaxOutputs:
+		err = fmt.Errorf("the workspace's %d panels and strips are over the limit of %d outputs; import a copy with fewer",
+			len(chains), importer.MaxOutputs)
+	}
+	return chains, append(others, lone...), err
+}
+
+// The kinds of chain.
+const (
+	panel = "panel"
+	strip = "strip"
+)
+
+// A chain is the pixels of one wire.
+type chain struct {
+	kind, name string
+	rows       []row // in wire order
+	output     importer.Output
+}
+
+func (c *chain) String() string { return fmt.Sprintf("%s %.80q", c.kind, c.name) }
+
+func nameOutputs(chains []*chain) []*importer.Output {
+	var outputs []*importer.Output
+	count := map[string]int{}
+	for i, c := range chains {
+		count[c.kind]++
+		c.output = importer.Output{Name: fmt.Sprintf("%s-%d", c.kind, count[c.kind]), Port: i + 1, FirstModel: c.name}
+		outputs = append(outputs, &c.output)
+	}
+	return outputs
+}
+
+func (c *chain) build(config *importer.Config, patch *patch) error {
+	c.output.Chip = c.chooseChip(config)
 	total := 0
-	for from := 0; from < len(p.rows); {
+	for from := 0; from < len(c.rows); {
 		// Rows that follow each other in one universe make one segment.
-		first, pixels, to := p.rows[from], p.rows[from].pixels, from+1
-		for ; to < len(p.rows) && first.sharesSegment(p.rows[to-1], p.rows[to]); to++ {
-			pixels += p.rows[to].pixels
+		first := c.rows[from]
+		pixels, to := first.pixels, from+1
+		for ; to < len(c.rows) && first.sharesSegment(c.rows[to-1], c.rows[to]); to++ {
+			pixels += c.rows[to].pixels
 		}
-		runs, err := p.runs(patch, first, pixels)
+		segment, err := c.segment(config, first.format)
 		if err != nil {
 			return err
 		}
-		segment := importer.Segment{Name: p.label(from, to), Input: first.format.input(chip), Order: p.order(config, first.format, chip)}
-		for _, segment.Run = range runs {
-			if segment.Dark() {
-				output.SkipAfter(segment.Pixels)
-				config.Warnf("panel %.80q: a pixel stays dark, being across universes that are not consecutive on the wire; renumber them", p.name)
-				continue
-			}
-			output.Add(segment)
+		segment.Name = c.label(from, to)
+		runs, err := c.runs(patch, first, pixels)
+		if err != nil {
+			return err
 		}
-		from, total = to, total+pixels
+		c.add(config, segment, runs)
+		total += pixels
+		from = to
 	}
-	output.Comment = fmt.Sprintf("Panel %q: %d pixels. QLC+ has already laid them out in wire order.", p.name, total)
-	config.Outputs = append(config.Outputs, output)
+	c.output.Comment = fmt.Sprintf("%s%s %q: %d pixels. QLC+ has already laid them out in wire order.",
+		strings.ToUpper(c.kind[:1]), c.kind[1:], c.name, total)
 	return nil
+}
+
+func (c *chain) add(config *importer.Config, segment importer.Segment, runs []importer.Run) {
+	for _, segment.Run = range runs {
+		if segment.Dark() {
+			c.output.SkipAfter(segment.Pixels)
+			config.Warnf("%v: a pixel stays dark, being across universes that are not consecutive on the wire; renumber them", c)
+			continue
+		}
+		c.output.Add(segment)
+	}
 }
 
 // sharesSegment reports whether next can join the rows from r to last.
@@ -97,66 +137,69 @@ func (r row) sharesSegment(last, next row) bool {
 }
 
 // runs addresses the pixels that start with the given row.
-func (p *panel) runs(patch *patch, first row, pixels int) ([]importer.Run, error) {
+func (c *chain) runs(patch *patch, first row, pixels int) ([]importer.Run, error) {
 	width := first.format.width()
 	var universes []importer.Universe
 	for id := first.first / universeSize; id*universeSize < first.first+pixels*width; id++ {
-		wire, err := patch.onWire(id, p.name)
+		number, err := patch.received(id, c)
 		if err != nil {
 			return nil, err
 		}
-		universes = append(universes, importer.Universe{Number: wire, Size: universeSize})
+		universes = append(universes, importer.Universe{Number: number, Size: universeSize})
 	}
 	return importer.Split(universes, first.first%universeSize, pixels, width), nil
 }
 
-func (p *panel) label(from, to int) string {
+func (c *chain) label(from, to int) string {
 	switch {
-	case to-from == len(p.rows):
-		return p.name
+	case c.kind == strip || to-from == len(c.rows):
+		return c.name
 	case to-from == 1:
-		return fmt.Sprintf("%s (row %d)", p.name, to)
+		return fmt.Sprintf("%s (row %d)", c.name, to)
 	}
-	return fmt.Sprintf("%s (rows %d-%d)", p.name, from+1, to)
+	return fmt.Sprintf("%s (rows %d-%d)", c.name, from+1, to)
 }
 
-func (p *panel) chip(config *importer.Config, named string) (driver.Chip, error) {
-	colours, likely := len(p.rows[0].format.colours), "ws2812b"
-	if colours == 4 {
-		likely = "sk6812rgbw"
+// chooseChip takes the chip that the user names, else the stored one, else one that stands in.
+func (c *chain) chooseChip(config *importer.Config) driver.Chip {
+	if chip := cmp.Or(config.NamedChip, c.output.StoredChip); chip != nil {
+		return *chip
 	}
-	chip, err := importer.Chip(cmp.Or(named, likely))
-	switch {
-	case err != nil:
-	case named == "":
-		config.Warnf("panel %.80q: QLC+ does not know its chip, so %s stands in; name the real one with --chip", p.name, likely)
-	case colours > len(chip.Order):
-		config.Warnf("panel %.80q: its white channel is dropped, since %s has no white", p.name, chip.Name)
+	name := "ws2812b"
+	if slices.ContainsFunc(c.rows, func(r row) bool { return len(r.format.colours) == 4 }) {
+		name = "sk6812rgbw"
 	}
-	return chip, err
+	standIn, _ := driver.Lookup(name)
+	if usual := config.UsualChip; usual != nil && usual.OneWire() && len(usual.Order) == len(standIn.Order) {
+		return *usual
+	}
+	config.Warnf("%v: QLC+ does not know its chip, so %s stands in; name the real one with --chip", c, name)
+	return standIn
 }
 
-// input is empty where the chip's default fits.
-func (f format) input(chip driver.Chip) string {
-	input := "rgbw"[:len(f.colours)]
-	switch {
+// segment returns the keys that a format needs on the chain's chip.
+func (c *chain) segment(config *importer.Config, f format) (importer.Segment, error) {
+	var s importer.Segment
+	chip := c.output.Chip
+	switch input := "rgbw"[:len(f.colours)]; {
 	case f.wide:
-		return input + "16"
-	case len(f.colours) == len(chip.Order):
-		return ""
+		s.Input = input + "16"
+	case len(f.colours) != len(chip.Order):
+		s.Input = input
 	}
-	return input
-}
-
-// order is empty for a panel that QLC+ sends as R, G, B, which the chip's own order suits.
-// Any other panel has been ordered for its strip by QLC+, and must not be swapped again.
-func (p *panel) order(config *importer.Config, f format, chip driver.Chip) string {
-	if strings.HasPrefix(f.colours, "RGB") {
-		return ""
+	if len(f.colours) > len(chip.Order) {
+		if !strings.HasSuffix(f.colours, "W") {
+			return s, fmt.Errorf("%v is sent as %s, and %s has no white; name a chip with four colours with --chip", c, f.colours, chip.Name)
+		}
+		config.Warnf("%v: its white channel is dropped, since %s has no white", c, chip.Name)
 	}
+	if !f.isSwapped() {
+		return s, nil
+	}
+	s.IsOrdered = true
 	if f.colours != chip.Order {
-		config.Warnf("panel %.80q: QLC+ sends it as %s, which is passed on unchanged although %s is usually %s; if colours are swapped, add the panel again as RGB",
-			p.name, f.colours, chip.Name, chip.Order)
+		config.Warnf("%v: QLC+ sends it as %s, which is passed on unchanged although %s is usually %s; "+
+			"if colours are swapped, make it RGB in QLC+", c, f.colours, chip.Name, chip.Order)
 	}
-	return "RGBWW"[:len(chip.Order)]
+	return s, nil
 }

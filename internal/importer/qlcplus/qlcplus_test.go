@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
 // savedByQLC was made in QLC+ 4.12.6: a 16 x 16 and a 10 x 10 panel, both named "RGB Panel".
@@ -39,16 +40,17 @@ func crossing(row string) string {
 // outline returns each output's chip and segments, a line each, and the warnings.
 func outline(t *testing.T, data []byte, chip string) (lines, warnings string) {
 	t.Helper()
-	text, list, err := Import(data, Options{Chip: chip, Devices: []string{"/dev/spidev0.0", "/dev/spidev3.0"}})
+	result, err := Import(data, importer.Options{Chip: chip, Hat: "plain"})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for line := range strings.Lines(string(text)) {
-		if line = strings.TrimSpace(line); strings.HasPrefix(line, "- {") || strings.HasPrefix(line, "chip:") {
+	for line := range strings.Lines(string(result.Text)) {
+		line, _, _ = strings.Cut(strings.TrimSpace(line), "}")
+		if strings.HasPrefix(line, "- {") || strings.HasPrefix(line, "chip:") {
 			lines += strings.Replace(strings.Trim(line, "- {}"), ", universe_size: 512", "", 1) + "\n"
 		}
 	}
-	return strings.TrimSpace(lines), strings.Join(list, "\n")
+	return strings.TrimSpace(lines), strings.Join(result.Warnings, "\n")
 }
 
 func TestWorkspaceSavedByQLC(t *testing.T) {
@@ -121,7 +123,7 @@ func TestRefusals(t *testing.T) {
 		`Universe is "2000000000"`:  qxw("", panelRow(0, "RGB", 2000000000, 0, 3)),
 		`its E1.31 universe is "0"`: qxw(patched(0, e131, `universe="0"`), panelRow(0, "RGB", 0, 0, 3)),
 	} {
-		if _, _, err := Import(data, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Import(data, importer.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -131,13 +133,18 @@ func FuzzImport(f *testing.F) {
 	f.Add(qxw(patched(0, e131, `universe="7" mcastIP="7"`), panelRow(0, "GRB", 0, 0, 300)+panelRow(1, "GRB", 1, 0, 300)))
 	f.Add(qxw(patched(0, artNet, `outputUni="9"`), crossing(panelRow(0, "RGBW 16bit", 0, 500, 800))+
 		`<FixtureGroup><Name>P</Name><Head Fixture="0">0</Head></FixtureGroup>`))
+	f.Add(qxw("", dots("Dot", "WRGB", 0, 0, 504, 3)+dots("Dot", "RGB", 3, 2, 0, 2)+grouped("G", 3, 4)))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		text, _, err := Import(data, Options{})
+		result, err := Import(data, importer.Options{})
 		if err != nil {
 			return
 		}
-		if _, err := config.Parse("fuzz", text); err != nil {
-			t.Fatalf("%v:\n%s", err, text)
+		if _, err := config.Parse("fuzz", result.Text); err != nil {
+			t.Fatalf("%v:\n%s", err, result.Text)
+		}
+		again, err := Import(data, importer.Options{Into: result.Text})
+		if err != nil || len(again.Changes) > 0 {
+			t.Fatalf("a second import gives %v and changes %q in:\n%s", err, again.Changes, result.Text)
 		}
 	})
 }

@@ -13,7 +13,6 @@ import (
 const (
 	universeSize = 512
 	maxUniverses = 65536
-	maxGroups    = 16 // looked at for each fixture
 )
 
 // workspace is the part of a .qxw file that describes the rig.
@@ -36,24 +35,43 @@ type group struct {
 	} `xml:"Head"`
 }
 
-// A panel is what QLC+'s Add RGB Panel makes: a fixture for each row, and a group of them.
-type panel struct {
-	name string
-	rows []row // in wire order
+// members returns the IDs of the group's fixtures, each once.
+func (g *group) members() []int {
+	var ids []int
+	for _, head := range g.Heads {
+		if id, err := strconv.Atoi(strings.TrimSpace(head.Fixture)); err == nil {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
 }
 
 // A row is one fixture. Snake wiring and the start corner are already in its channel data.
 type row struct {
 	id     int
+	name   string
 	first  int // counted from 0 through all of QLC+'s universes
 	pixels int
 	format format
 }
 
+func (r row) end() int { return r.first + r.pixels*r.format.width() }
+
 // A format is a fixture's mode, such as "GRB" or "RGBW 16bit".
 type format struct {
 	colours string
 	wide    bool
+}
+
+// parseFormat is not ok for a mode that has other channels than R, G, B and perhaps W.
+func parseFormat(mode string) (f format, ok bool) {
+	f.colours, f.wide = strings.CutSuffix(strings.TrimSpace(mode), " 16bit")
+	if f.colours == "Default" || f.colours == "" { // from before QLC+ had colour orders
+		f.colours = "RGB"
+	}
+	sorted := string(slices.Sorted(slices.Values([]byte(f.colours))))
+	return f, sorted == "BGR" || sorted == "BGRW"
 }
 
 func (f format) width() int {
@@ -63,70 +81,43 @@ func (f format) width() int {
 	return len(f.colours)
 }
 
-func (r row) end() int { return r.first + r.pixels*r.format.width() }
+// isSwapped reports whether QLC+ has ordered the colours for the strip, so that they must not be swapped again.
+func (f format) isSwapped() bool { return !strings.HasPrefix(f.colours, "RGB") }
 
-// panels returns the workspace's RGB panels, and the names of its other fixtures.
-func (w *workspace) panels() (panels []*panel, others []string, err error) {
-	groupsOf := map[string][]*group{}
-	for i := range w.Groups {
-		for _, head := range w.Groups[i].Heads {
-			if in := groupsOf[head.Fixture]; len(in) < maxGroups && !slices.Contains(in, &w.Groups[i]) {
-				groupsOf[head.Fixture] = append(in, &w.Groups[i])
-			}
-		}
-	}
-
-	type key struct {
-		group *group
-		name  string
-	}
-	found := map[key]*panel{}
+// sortFixtures returns the rows of panels, the fixtures that are one pixel each, and the names of the rest.
+func (w *workspace) sortFixtures() (rows, singles []row, others []string, err error) {
 	for _, f := range w.Fixtures {
-		if strings.TrimSpace(f.Model) != "RGBPanel" {
+		var list *[]row
+		switch {
+		case strings.TrimSpace(f.Model) == "RGBPanel":
+			list = &rows
+		case f.isSinglePixel():
+			list = &singles
+		default:
 			others = append(others, f.Name)
 			continue
 		}
 		r, err := f.row()
 		if err != nil {
-			return nil, nil, fmt.Errorf("fixture %.80q: %w; correct it in QLC+", f.Name, err)
+			return nil, nil, nil, fmt.Errorf("fixture %.80q: %w; correct it in QLC+", f.Name, err)
 		}
-		// A row may be in several groups. Its panel's is the one that it is named after, else the oldest.
-		k := key{name: f.panelName()}
-		if in := groupsOf[strings.TrimSpace(f.ID)]; len(in) > 0 {
-			g := in[max(0, slices.IndexFunc(in, func(g *group) bool { return strings.TrimSpace(g.Name) == k.name }))]
-			k = key{g, strings.TrimSpace(g.Name)}
-		}
-		if found[k] == nil {
-			found[k] = &panel{name: fmt.Sprintf("%.200s", k.name)}
-			panels = append(panels, found[k])
-		}
-		found[k].rows = append(found[k].rows, r)
+		*list = append(*list, r)
 	}
-	for _, p := range panels {
-		// QLC+ makes the rows in wire order.
-		slices.SortStableFunc(p.rows, func(a, b row) int { return cmp.Compare(a.id, b.id) })
-	}
-	return panels, others, nil
+	return rows, singles, others, nil
 }
 
-// panelName drops the " - Row 3" of a row's name, in whatever language.
-func (f fixture) panelName() string {
-	if dash := strings.LastIndex(f.Name, " - "); dash >= 0 {
-		return strings.TrimSpace(f.Name[:dash])
-	}
-	return strings.TrimSpace(f.Name)
+func (f fixture) isSinglePixel() bool {
+	model := strings.TrimSpace(f.Model)
+	format, ok := parseFormat(f.Mode)
+	return (model == "Generic RGB" || model == "Generic RGBW") && ok && strings.TrimSpace(f.Channels) == strconv.Itoa(format.width())
 }
 
 func (f fixture) row() (row, error) {
-	var r row
-	r.format.colours, r.format.wide = strings.CutSuffix(strings.TrimSpace(f.Mode), " 16bit")
-	switch r.format.colours {
-	case "RGB", "RBG", "GRB", "GBR", "BRG", "BGR", "RGBW":
-	case "Default", "": // from before QLC+ had colour orders
-		r.format.colours = "RGB"
-	default:
-		return r, fmt.Errorf("its mode is %.40q, not an order of R, G and B, or RGBW", f.Mode)
+	format, ok := parseFormat(f.Mode)
+	if !ok {
+		return row{}, fmt.Errorf("its mode is %.40q, not an order of R, G and B, or RGBW", f.Mode)
 	}
+	r := row{name: strings.TrimSpace(f.Name), format: format}
 
 	var fault error
 	read := func(name, text string, least, most int) int {
@@ -141,7 +132,7 @@ func (f fixture) row() (row, error) {
 	if f.CrossUniverse != nil {
 		room = 16 * universeSize
 	}
-	r.pixels = read("Channels", f.Channels, r.format.width(), room) / r.format.width()
+	r.pixels = read("Channels", f.Channels, format.width(), room) / format.width()
 	return r, fault
 }
 
@@ -151,4 +142,8 @@ func number(name, text string, least, most int) (int, error) {
 		return 0, fmt.Errorf("%s is %.40q, not a number from %d to %d", name, text, least, most)
 	}
 	return n, nil
+}
+
+func newChain(kind, name string, rows []row) *chain {
+	return &chain{kind: kind, name: fmt.Sprintf("%.200s", strings.TrimSpace(name)), rows: rows}
 }

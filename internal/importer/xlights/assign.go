@@ -7,9 +7,11 @@ import (
 	"strings"
 )
 
-// A strand is one string of a model, on a port of the controller that its first channel is sent to.
+// A strand is one string of a model, with the controller that its first channel is sent to.
 type strand struct {
 	*model
+	controller *controller
+	socket
 	label string
 	start int64
 	nodes int
@@ -23,24 +25,30 @@ func (s *Show) assign(m *model) {
 		s.assignUnplaced(m)
 		return
 	}
-	c, port := s.controllerAt(m.first), m.pixelPort()
-	switch {
-	case port > 0 && m.shapeErr == nil && m.last >= m.first:
-		s.assignStrings(m, port)
+	hasNodes := m.shapeErr == nil && m.last >= m.first
+	switch c := s.controllerAt(m.first); {
+	case hasNodes && m.hangsOnPixelWire():
+		s.assignStrings(m)
 	case c == nil:
-	case port == 0:
-		c.warnf("model %.80q is left out: it is on no pixel port; if it is a pixel string, set its Controller Connection in xLights", m.name)
+	case m.isOnOtherPort():
+		c.onOtherPorts = append(c.onOtherPorts, m.name)
+	case hasNodes:
+		c.notPixels = append(c.notPixels, m.name)
 	case m.shapeErr == nil:
-		c.warnf("model %.80q is left out: it has no nodes", m.name)
-	case errors.Is(m.shapeErr, errUnknownType):
-		c.warnf("model %.80q is left out, which shifts any after it on port %d: %v; add its segment by hand", m.name, port, m.shapeErr)
+		c.warnf("model %.80q is left out: it has no nodes; give it some in xLights", m.name)
+	case errors.Is(m.shapeErr, errUnknownType) || m.pixelPort() == 0:
+		c.warnf("model %.80q is left out, which shifts any after it on its wire: %v; "+
+			"correct it in xLights, or draw it as a Custom model", m.name, m.shapeErr)
 	default:
 		c.fault = cmp.Or(c.fault, fmt.Errorf("model %.80q: %w; correct it in xLights", m.name, m.shapeErr))
 	}
 }
 
-func (s *Show) assignStrings(m *model, port int) {
+func (s *Show) assignStrings(m *model) {
 	named := cmp.Or(s.namedController(m), s.controllerAt(m.first))
+	if named == nil && !m.isParked() {
+		s.unsent = append(s.unsent, m.name)
+	}
 	for i, p := range m.parts {
 		label := m.name
 		if len(m.parts) > 1 {
@@ -48,14 +56,11 @@ func (s *Show) assignStrings(m *model, port int) {
 		}
 		c := s.controllerAt(m.starts[i])
 		if c != nil {
-			c.ports[port+p.port] = append(c.ports[port+p.port], strand{m, label, m.starts[i], p.nodes})
+			c.strands = append(c.strands, strand{m, c, m.socket(p.index), label, m.starts[i], p.nodes})
 		}
-		switch {
-		case named != nil && c != named:
-			named.warnf("model %.80q is left out: it starts at channel %d, outside this controller's %d-%d; correct its start channel or the controller's size",
-				label, m.starts[i], named.first, named.first+named.channels-1)
-		case c == nil:
-			s.strays = append(s.strays, fmt.Sprintf("model %.80q is left out: its channel %d is sent to no controller", label, m.starts[i]))
+		if named != nil && !named.sharesBox(c) && !m.isParked() {
+			named.warnf("model %.80q is left out: it starts at channel %d, outside this controller's %d-%d; "+
+				"correct its start channel or the controller's size", label, m.starts[i], named.first, named.first+named.channels-1)
 		}
 	}
 }
@@ -63,6 +68,9 @@ func (s *Show) assignStrings(m *model, port int) {
 // assignUnplaced deals with a loop or a dangling reference. Such a model has no channels to go by,
 // so it stops only a controller that it names or follows; the others get a warning.
 func (s *Show) assignUnplaced(m *model) {
+	if m.isParked() {
+		return
+	}
 	err := fmt.Errorf("model %.80q cannot be placed: %w; correct the start channel in xLights", m.name, m.startErr)
 	c := s.namedController(m)
 	if m.follows != nil {
@@ -73,11 +81,22 @@ func (s *Show) assignUnplaced(m *model) {
 	}
 	switch {
 	case c == nil:
-		s.strays = append(s.strays, err.Error())
+		s.unplaced = append(s.unplaced, m.name)
+		s.unplacedErr = cmp.Or(s.unplacedErr, err)
 	case m.pixelPort() == 0:
 		c.warnf("%v", err)
 	default:
 		c.fault = cmp.Or(c.fault, err)
+	}
+}
+
+// warnOfCopy tells the controllers of two models with one name that only the last counts.
+func (s *Show) warnOfCopy(earlier, last *model) {
+	for _, m := range []*model{earlier, last} {
+		if c := s.controllerAt(m.first); c != nil {
+			c.warnf("model %.80q is in the layout more than once, and only the last counts; "+
+				"save the layout in xLights, which keeps one, and import again", m.name)
+		}
 	}
 }
 
@@ -92,7 +111,7 @@ func (s *Show) namedController(m *model) *controller {
 		return s.byName[strings.TrimSpace(name)]
 	}
 	if universe, ok := strings.CutPrefix(base, "#"); ok && m.startErr != nil {
-		if found := s.withAddress(parseUniverse(universe).address); len(found) == 1 {
+		if found := withAddress(s.controllers, parseUniverse(universe).address); len(found) > 0 {
 			return found[0]
 		}
 	}

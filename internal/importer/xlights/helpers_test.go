@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
 // An imported configuration, as a YAML reader sees it.
@@ -16,8 +18,8 @@ type imported struct {
 		}
 	}
 	Outputs []struct {
-		Name, Chip string
-		Segments   []segment
+		Name, Chip, Device, Order string
+		Segments                  []segment
 	}
 	text     string
 	warnings string
@@ -66,18 +68,26 @@ func parse(t *testing.T, networks, models string) *Show {
 	return show
 }
 
-func mustImport(t *testing.T, show *Show, o Options) imported {
+func mustImport(t *testing.T, show *Show, controller string, o importer.Options) imported {
 	t.Helper()
-	text, warnings, err := show.Import(o)
+	result, err := show.Import(controller, o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := imported{text: string(text), warnings: strings.Join(warnings, "\n")}
-	if err := yaml.Unmarshal(text, &got); err != nil {
+	got := imported{text: string(result.Text), warnings: strings.Join(result.Warnings, "\n")}
+	if err := yaml.Unmarshal(result.Text, &got); err != nil {
 		t.Fatal(err)
 	}
 	return got
 }
+
+// importOnly imports a show of one controller, with no options.
+func importOnly(t *testing.T, networks, models string) imported {
+	t.Helper()
+	return mustImport(t, parse(t, networks, models), "", none)
+}
+
+var none importer.Options
 
 // layout lists each segment of a DDP controller as port:pixels@channel.
 func (c imported) layout() string {
@@ -95,7 +105,8 @@ func (c imported) keys() string {
 	var list []string
 	for text := range strings.Lines(c.text) {
 		if _, keys, ok := strings.Cut(text, `", pixels: `); ok {
-			list = append(list, "pixels: "+strings.TrimSuffix(keys, "}\n"))
+			keys, _, _ = strings.Cut(keys, "}")
+			list = append(list, "pixels: "+keys)
 		}
 	}
 	return strings.Join(list, "\n")

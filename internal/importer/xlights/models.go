@@ -1,8 +1,8 @@
 package xlights
 
 import (
-	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -41,13 +41,17 @@ func parseModels(data []byte) ([]*model, error) {
 	var models []*model
 	parts := 0
 	for _, e := range file.Models {
+		if e.Attrs["DisplayAs"] == "ModelGroup" {
+			continue
+		}
 		m := &model{name: e.Attrs["name"], attrs: e.Attrs, connection: e.Connection.Attrs}
 		if old := e.Attrs["ControllerConnection"]; old != "" && m.connection["Port"] == "" {
 			fields := append(strings.SplitN(old, ":", 3), "") // as in "WS2811:3"
 			m.connection = attrs{"Protocol": strings.TrimSpace(fields[0]), "Port": strings.TrimSpace(fields[1])}
 		}
 		m.shape, m.shapeErr = readShape(m.attrs)
-		if parts += len(m.parts); parts > maxAllStrings {
+		parts += len(m.parts)
+		if parts > maxAllStrings {
 			return nil, fmt.Errorf("the show is over the limit of %d strings; check that it is the right file", maxAllStrings)
 		}
 		models = append(models, m)
@@ -57,16 +61,26 @@ func parseModels(data []byte) ([]*model, error) {
 
 func (m *model) protocol() string { return strings.ToLower(m.connection["Protocol"]) }
 
+// isOnOtherPort reports whether the model's protocol is that of a serial, panel or PWM port.
+func (m *model) isOnOtherPort() bool {
+	others := []string{"dmx", "lor", "renard", "pixelnet", "serial", "matrix", "panel", "pwm"}
+	return slices.ContainsFunc(others, func(other string) bool { return strings.Contains(m.protocol(), other) })
+}
+
 // pixelPort returns the port of the model's first string, or 0 if it is on no pixel port.
 func (m *model) pixelPort() int {
-	for _, other := range []string{"dmx", "lor", "renard", "pixelnet", "serial", "matrix", "panel", "pwm"} {
-		if strings.Contains(m.protocol(), other) {
-			return 0
-		}
-	}
-	port, err := strconv.ParseUint(cmp.Or(m.connection["Port"], "0"), 10, 16)
-	if err != nil {
+	port, err := strconv.ParseUint(m.connection["Port"], 10, 16)
+	if err != nil || m.isOnOtherPort() {
 		return 0
 	}
 	return int(port)
 }
+
+// hangsOnPixelWire goes by the connection, and with none, by the nodes: other lights may be on dimmers.
+func (m *model) hangsOnPixelWire() bool {
+	hasPixels := !m.dumb && m.width >= 3
+	return !m.isOnOtherPort() && (m.pixelPort() > 0 || m.protocol() != "" || hasPixels)
+}
+
+// isParked reports whether the owner has put the model aside. xLights gives it channels past all controllers.
+func (m *model) isParked() bool { return m.attrs["Controller"] == "No Controller" }

@@ -16,6 +16,7 @@ func TestModelTypes(t *testing.T) {
 		{`DisplayAs="Vert Matrix" parm1="2" parm2="10" parm3="3"`, "1:9@1 2:9@31 9:1@58"},
 		{`DisplayAs="Tree 360" parm1="1" parm2="10" parm3="2"`, "1:10@1 9:1@31"},
 		{`DisplayAs="Sphere" NumStrings="1" NodesPerString="11" StrandsPerString="2"`, "1:10@1 9:1@31"},
+		{`DisplayAs="Sphere 180" parm1="2" parm2="10" parm3="2"`, "1:10@1 2:10@31 9:1@61"},
 		{`DisplayAs="Spinner" NumStrings="2" NodesPerArm="5" ArmsPerString="3"`, "1:15@1 2:15@46 9:1@91"},
 		{`DisplayAs="Arches" NumArches="3" NodesPerArch="10" LayerSizes=""`, "1:30@1 9:1@91"},
 		{`DisplayAs="Arches" NumArches="3" NodesPerArch="10" LayerSizes="4,6"`, "1:10@1 9:1@31"},
@@ -32,21 +33,25 @@ func TestModelTypes(t *testing.T) {
 		{`DisplayAs="Custom" CustomModel="1,10" CustomStrings="2" NodeStart1="7" NodeStart2="1"`, "1:4@19 2:6@1 9:1@31"},
 		{`DisplayAs="Custom" CustomModel="1,10" CustomStrings="2" String1="1" String2="3"`, "1:2@1 2:8@7 9:1@31"},
 		{`DisplayAs="Custom" CustomModel="1,10" CustomStrings="2" Advanced="1" String1="1" String2="101"`, "1:5@1 2:5@101 9:1@116"},
-		{`DisplayAs="Channel Block" NumChannels="5"`, "1:5@1 9:1@6"},
-		{`DisplayAs="DmxMovingHead" DmxChannelCount="16"`, "1:16@1 9:1@17"},
+		{`DisplayAs="Channel Block" NumChannels="5"`, "1:2@1 9:1@6"},
+		{`DisplayAs="DmxMovingHead" DmxChannelCount="16"`, "1:6@1 9:1@17"},
 		{`DisplayAs="Image"`, "1:1@1 9:1@4"},
 		{`DisplayAs="Label" StringType="Single Color White"`, "1:1@1 9:1@2"},
 
 		{`DisplayAs="Star" parm2="10" StringType="WRGB Nodes"`, "1:10@1 9:1@41"},
 		{`DisplayAs="Star" parm2="10" StringType="RGBWW Nodes"`, "1:10@1 9:1@51"},
-		{`DisplayAs="Star" parm2="10" StringType="Node Single Color"`, "1:10@1 9:1@11"},
+		{`DisplayAs="Star" parm2="10" StringType="Node Single Color"`, "1:4@1 9:1@11"},
 		{`DisplayAs="Star" parm1="2" parm2="10" StringType="3 Channel RGB"`, "1:1@1 2:1@4 9:1@7"},
 		{`DisplayAs="Star" parm2="10" StringType="4 Channel RGBW"`, "1:1@1 9:1@5"},
-		{`DisplayAs="Arches" parm1="3" parm2="10" StringType="Strobes"`, "1:3@1 9:1@4"},
-		{`DisplayAs="Star" parm2="10" StringType="Superstring" SuperStringColour0="#f00" SuperStringColour1="#0f0"`, "9:1@3"},
+		{`DisplayAs="Arches" parm1="3" parm2="10" StringType="Strobes"`, "1:10@1 9:1@31"},
+		{`DisplayAs="Arches" parm1="2" parm2="7" StringType="3 Channel RGB"`, "1:14@1 9:1@43"},
+		{`DisplayAs="Arches" parm1="2" parm2="7" LayerSizes="3,4" StringType="3 Channel RGB"`, "1:7@1 9:1@22"},
+		{`DisplayAs="Candy Canes" parm1="2" parm2="7" StringType="3 Channel RGB"`, "1:2@1 9:1@7"},
+		{`DisplayAs="Window Frame" parm1="2" parm2="7" StringType="3 Channel RGB"`, "1:1@1 9:1@4"},
+		{`DisplayAs="Star" parm2="10" StringType="Superstring" SuperStringColour0="#f00" SuperStringColour1="#0f0"`, "1:1@1 9:1@3"},
 	} {
 		show := parse(t, ddpController, prop("A", tt.attributes, `Port="1"`)+line("B", 1, ">A:1", `Port="9"`))
-		if got := mustImport(t, show, Options{}).layout(); got != tt.want {
+		if got := mustImport(t, show, "", none).layout(); got != tt.want {
 			t.Errorf("%s: got %s, want %s", tt.attributes, got, tt.want)
 		}
 	}
@@ -71,7 +76,7 @@ func TestStartChannelForms(t *testing.T) {
 		"#192.0.2.9:7:101": "7/1",
 	} {
 		show := parse(t, networks, line("A", 5, start, `Port="1"`)+line(" a: b ", 10, "!Pi:31", `Port="2"`))
-		s := mustImport(t, show, Options{Controller: "Pi"}).Outputs[0].Segments[0]
+		s := mustImport(t, show, "Pi", none).Outputs[0].Segments[0]
 		if got := fmt.Sprintf("%d/%d", s.Universe, s.Channel); got != want || s.Name != "A" {
 			t.Errorf("%s: got %s at %s, want A at %s", start, s.Name, got, want)
 		}
@@ -85,15 +90,13 @@ func TestOldRowsFormControllers(t *testing.T) {
 		<network NetworkType="E131" ComPort="192.0.2.10" BaudRate="9" MaxChannels="510" Description="Roof"/>`,
 		`<model name="A" DisplayAs="Single Line" parm1="1" parm2="5" StartChannel="!Eaves:4" ControllerConnection="WS2811:3"/>`)
 	list := show.Controllers()
-	if len(list) != 2 || list[0] != (Controller{"Roof", "192.0.2.10", e131, 1530, 1, ""}) || list[1].Name != "Roof (2)" {
+	if len(list) != 3 || list[1] != (Controller{"Roof", "192.0.2.10", e131, 1530, 1, ""}) || list[2].Name != "Roof (2)" {
 		t.Fatalf("got %+v", list)
 	}
-	wantIn(t, list[1].Refusal, "no model is on a pixel port")
-	wantIn(t, mustImport(t, show, Options{Controller: "roof"}).text, "port-3", "universe: 3, channel: 4")
-	for wanted, want := range map[string]string{"192.0.2.10": "fits 2 controllers", "": "fits 2", "Shed": `no controller "Shed"`} {
-		_, _, err := show.Import(Options{Controller: wanted})
-		wantIn(t, fmt.Sprint(err), want, `"Roof (2)"`)
-	}
+	wantIn(t, list[2].Refusal, "no model uses its channels")
+	wantIn(t, mustImport(t, show, "roof", none).text, "port-3", "universe: 3, channel: 4")
+	_, err := show.Import("Shed", none)
+	wantIn(t, fmt.Sprint(err), `no controller "Shed"`, `"Roof (2)"`)
 }
 
 func TestBrokenModelStopsOnlyItsController(t *testing.T) {
@@ -113,13 +116,13 @@ func TestBrokenModelStopsOnlyItsController(t *testing.T) {
 		"over the limit of 65535":         star("A", `parm2="70000" StartChannel="600"`),
 	} {
 		show := parse(t, networks, fine+models)
-		_, _, err := show.Import(Options{Controller: "Bad"})
+		_, err := show.Import("Bad", none)
 		wantIn(t, fmt.Sprint(err), `model "A"`, want)
-		if got := mustImport(t, show, Options{Controller: "Good"}); got.warnings != "" {
+		if got := mustImport(t, show, "Good", none); got.warnings != "" {
 			t.Errorf("%s: the other controller is warned: %s", want, got.warnings)
 		}
 	}
 
 	show := parse(t, networks, fine+star("A", `parm2="5" StartChannel=">Gone:1"`))
-	wantIn(t, mustImport(t, show, Options{Controller: "Good"}).warnings, `model "A" cannot be placed`)
+	wantIn(t, mustImport(t, show, "Good", none).warnings, `model "A" cannot be placed`)
 }

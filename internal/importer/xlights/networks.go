@@ -33,9 +33,11 @@ type controller struct {
 	starts                  []int64 // the absolute channel of each universe
 	keepChannelNumbers      bool
 
-	ports    map[int][]strand
-	warnings []string
-	fault    error
+	strands      []strand
+	onOtherPorts []string // the names of models that are left out
+	notPixels    []string // likewise
+	warnings     []string
+	fault        error
 }
 
 // networks is xlights_networks.xml.
@@ -74,13 +76,15 @@ func parseNetworks(data []byte) (*networks, error) {
 	n := &networks{byName: map[string]*controller{}, nameStarts: map[string]int64{}, universes: map[universeKey]int64{}}
 	for _, child := range file.Children {
 		var err error
-		switch a := (numbers{attrs: child.Attrs}); child.XMLName.Local {
+		switch child.XMLName.Local {
 		case "Controller":
 			err = n.addController(child.Attrs, child.Rows)
 		case "network":
 			err = n.addOldRow(child.Attrs)
 		case "e131sync":
-			n.syncUniverse, err = a.get(0, 0, 63999, "universe"), a.err
+			a := numbers{attrs: child.Attrs}
+			n.syncUniverse = a.get(0, 0, 63999, "universe")
+			err = a.err
 		case "suppressframes":
 			n.suppressFrames, _ = strconv.Atoi(child.Attrs["frames"])
 		}
@@ -130,7 +134,7 @@ func (n *networks) newController(a attrs, name, address, protocol string) *contr
 	for n.byName[name] != nil {
 		name = fmt.Sprintf("%s (%d)", name, len(n.controllers)+1)
 	}
-	c := &controller{name: name, address: address, protocol: protocol, attrs: a, first: n.lastChannel + 1, ports: map[int][]strand{}}
+	c := &controller{name: name, address: address, protocol: protocol, attrs: a, first: n.lastChannel + 1}
 	n.byName[name] = c
 	n.controllers = append(n.controllers, c)
 	return c
@@ -142,14 +146,16 @@ func (n *networks) addRow(c *controller, row attrs) error {
 	a := numbers{attrs: row}
 	kind := cmp.Or(row["NetworkType"], c.protocol)
 	hasUniverses := kind == e131 || kind == artNet
-	size, count := a.get(0, 0, maxChannels, "MaxChannels"), 1
+	size := a.get(0, 0, maxChannels, "MaxChannels")
+	count := 1
 	number, _ := strconv.Atoi(row["BaudRate"])
 	if hasUniverses {
 		size = a.get(required, 0, 512, "MaxChannels")
 		count = max(1, a.get(1, 0, 64000, "NumUniverses"))
 		number = a.get(required, 0, 64000, "BaudRate")
 	}
-	if n.universeCount += count; n.universeCount > maxUniverses {
+	n.universeCount += count
+	if n.universeCount > maxUniverses {
 		a.failf("the show is over the limit of %d universes", maxUniverses)
 	}
 	if a.err != nil {
@@ -185,6 +191,17 @@ func (n *networks) controllerAt(channel int64) *controller {
 		return nil
 	}
 	return n.controllers[i]
+}
+
+func (c *controller) isReceivable() bool { return inputKeys[c.protocol] != "" }
+
+// sharesBox reports whether other, which may be nil, is the same hardware.
+func (c *controller) sharesBox(other *controller) bool {
+	return other == c || other != nil && c.hasOwnAddress() && strings.EqualFold(c.address, other.address)
+}
+
+func (c *controller) hasOwnAddress() bool {
+	return c.isReceivable() && c.address != "" && !strings.EqualFold(c.address, "MULTICAST")
 }
 
 func (c *controller) isInactive() bool {

@@ -55,7 +55,8 @@ func (r *shapeReader) customNodes() int {
 	lowest, highest := maxNodes, 0
 	for cell := range strings.FieldsFuncSeq(grid, func(c rune) bool { return strings.ContainsRune(separators, c) }) {
 		cell, _, _ = strings.Cut(cell, ",")
-		if cell = strings.TrimSpace(cell); cell == "" {
+		cell = strings.TrimSpace(cell)
+		if cell == "" {
 			continue
 		}
 		node, err := strconv.Atoi(cell)
@@ -68,8 +69,8 @@ func (r *shapeReader) customNodes() int {
 		}
 	}
 	if highest > 0 && lowest > 1 {
-		r.doubt = fmt.Sprintf("its nodes are numbered from %d, so the first %d LEDs of its string stay dark; number them from 1 if there are no such LEDs",
-			lowest, lowest-1)
+		r.doubt = fmt.Sprintf("its nodes are numbered from %d, so the first %d LEDs of its string stay dark; "+
+			"number them from 1 if there are no such LEDs", lowest, lowest-1)
 	}
 	return highest
 }

@@ -10,96 +10,149 @@ import (
 	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
-// The limits of a configuration, checked before any work is spent on a port.
-const (
-	maxPorts = 64
-	maxLEDs  = 65535
-)
+// genericChip is xLights' name for most one-wire chips, so it says nothing of the real one.
+const genericChip = "ws2811"
 
-// A port turns the strings on one of a controller's ports into an output.
+// A port turns the strings on one socket into an output.
 type port struct {
-	controller *controller
-	config     *importer.Config
-	number     int
+	importer.Output
+	socket
+	strands []strand // in channel order
 
-	chip   driver.Chip
-	output importer.Output
+	conversion *conversion // set by build
 }
 
 func (p *port) warnf(s strand, format string, args ...any) {
-	p.config.Warnf("model %.80q: %s", s.name, fmt.Sprintf(format, args...))
+	p.conversion.Warnf("model %.80q: %s", s.name, fmt.Sprintf(format, args...))
 }
 
-// build adds the port's output to the configuration. The chip is nil unless the user named one.
-func (p *port) build(named *driver.Chip) error {
-	strands := p.inWireOrder()
-	p.chooseChip(strands, named)
-	p.output = importer.Output{Name: fmt.Sprintf("port-%d", p.number), Chip: p.chip.Name}
+func (p *port) isSmart() bool {
+	hasTees := func(s strand) bool { return s.connectionNumber("ts", maxStrings) > 1 }
+	return p.receiver > 0 || slices.ContainsFunc(p.strands, hasTees)
+}
+
+// build gives the output its chip and its segments.
+func (p *port) build(c *conversion) error {
+	p.conversion = c
+	p.dropOverlaps()
+	p.Chip = p.chooseChip()
+	if p.Chip.OneWire() {
+		p.DefaultOrder = importer.PlainOrder(p.Chip)
+	}
 	pixels, leds := 0, int64(0)
+	strands := p.joinBytes()
 	for i, s := range strands {
 		set := p.readSettings(s)
-		pixels += s.nodes
-		leds += int64(set.nullsBefore) + int64(s.nodes)*int64(set.Group) + int64(set.nullsAfter)
-		if leds > maxLEDs {
-			return fmt.Errorf("model %.80q brings port %d to %d LEDs, over the limit of %d; move some to another port", s.label, p.number, leds, maxLEDs)
+		pixels += set.pixels
+		leds += int64(set.nullsBefore) + int64(set.pixels)*int64(set.Group) + int64(set.nullsAfter)
+		if leds > importer.MaxLEDs {
+			return fmt.Errorf("model %.80q brings %s to %d LEDs, over the limit of %d; move some to another port",
+				s.label, p.Name, leds, importer.MaxLEDs)
 		}
 		if i > 0 {
 			p.checkChain(strands[i-1], s)
 		}
 		p.add(s, set)
 	}
-	p.output.Comment = fmt.Sprintf("Port %d: %d pixels, %q in xLights.", p.number, pixels, strands[0].protocol())
-	if len(p.output.Segments) > 0 {
-		p.config.Outputs = append(p.config.Outputs, p.output)
-	}
+	p.Comment = p.describe(pixels)
 	return nil
 }
 
-// inWireOrder sorts by channel and drops overlaps, as xLights does for an upload.
-func (p *port) inWireOrder() []strand {
-	sorted := slices.SortedStableFunc(slices.Values(p.controller.ports[p.number]), func(a, b strand) int {
-		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(b.end(), a.end()))
-	})
-	kept := sorted[:1]
-	for _, s := range sorted[1:] {
+func (p *port) describe(pixels int) string {
+	if p.number == 0 {
+		return fmt.Sprintf("No port: %d pixels, chained in the order of their channels in xLights.", pixels)
+	}
+	place := fmt.Sprint("Port ", p.number)
+	if p.receiver > 0 {
+		place += fmt.Sprintf(", receiver %c", 'A'+p.receiver-1)
+	}
+	return fmt.Sprintf("%s: %d pixels, %.40q in xLights.", place, pixels, p.strands[0].protocol())
+}
+
+// dropOverlaps does as xLights does for an upload.
+func (p *port) dropOverlaps() {
+	kept := []strand{p.strands[0]}
+	for _, s := range p.strands[1:] {
 		if last := kept[len(kept)-1]; s.start < last.end() {
-			p.warnf(s, "left out of port %d, where its channels overlap those of %.80q; correct its start channel or port", p.number, last.label)
+			p.warnf(s, "left out of %s, where its channels overlap those of %.80q; correct its start channel or port", p.Name, last.label)
 			continue
 		}
 		kept = append(kept, s)
 	}
-	return kept
+	p.strands = kept
 }
 
-func (p *port) chooseChip(strands []strand, named *driver.Chip) {
-	first := strands[0]
-	own, known := driver.Lookup(first.protocol())
-	widest := slices.MaxFunc(strands, func(a, b strand) int { return a.width - b.width })
-	standIn, _ := driver.Lookup(cmp.Or(map[int]string{4: "sk6812rgbw", 5: "ws2805"}[widest.width], "ws2811"))
+// chooseChip takes the chip that the user names, else the show's, else the stored one, else one that stands in.
+func (p *port) chooseChip() driver.Chip {
+	first := p.strands[0]
+	own, known := driver.Lookup(cmp.Or(first.protocol(), genericChip))
+	widest := slices.MaxFunc(p.strands, func(a, b strand) int { return a.width - b.width })
+	standIn, _ := driver.Lookup(cmp.Or(map[int]string{4: "sk6812rgbw", 5: "ws2805"}[widest.width], genericChip))
+	named, usual := p.conversion.NamedChip, p.conversion.UsualChip
 	switch {
 	case named != nil && known && named.OneWire() && !own.OneWire():
-		p.chip = own
-		p.warnf(first, "port %d stays %s, a chip with a clock wire, since %s has none", p.number, own.Name, named.Name)
+		p.warnf(first, "%s stays %s, a chip with a clock wire, since %s has none", p.Name, own.Name, named.Name)
+		return own
 	case named != nil:
-		p.chip = *named
+		return *named
+	case known && own.Name != genericChip:
+		return own
+	case p.StoredChip != nil:
+		return *p.StoredChip
+	case known && usual != nil && usual.OneWire() && len(usual.Order) == len(standIn.Order):
+		return *usual
 	case !known:
-		p.chip = standIn
-		p.warnf(first, "its protocol %.40q is no chip that pixelbridge drives, so %s stands in; name the real one with --chip", first.protocol(), standIn.Name)
-	case own.Name == "ws2811" && standIn.Name != own.Name:
-		p.chip = standIn
-		p.warnf(widest, "its nodes have %d colours and ws2811 has 3, so %s stands in; name the real chip with --chip", widest.width, standIn.Name)
-	default:
-		p.chip = own
+		p.warnf(first, "its protocol %.40q is no chip that pixelbridge drives, so %s stands in; name the real one with --chip",
+			first.protocol(), standIn.Name)
+	case standIn.Name != genericChip:
+		p.warnf(widest, "its nodes have %d colours and ws2811 has 3, so %s stands in; name the real chip with --chip",
+			widest.width, standIn.Name)
 	}
+	return standIn
+}
+
+// isBytes reports whether a model's nodes are no pixels, so that its channels fill the chips one byte each.
+func (m *model) isBytes() bool { return m.width < 3 || m.width > 5 }
+
+// joinBytes makes one strand of neighbours that share a chip, as three single channels on a ws2811 do.
+func (p *port) joinBytes() []strand {
+	var joined []strand
+	for _, s := range p.strands {
+		last := len(joined) - 1
+		if last < 0 || !joined[last].sharesChip(s, len(p.Chip.Order)) {
+			joined = append(joined, s)
+			continue
+		}
+		before := &joined[last]
+		bytes := *before.model
+		bytes.width = 1
+		before.nodes = int(s.end() - before.start)
+		before.model = &bytes
+		if !strings.HasSuffix(before.label, s.name) && s.name != before.name {
+			before.label = fmt.Sprintf("%.200s, %s", before.label, s.name)
+		}
+	}
+	return joined
+}
+
+func (s strand) sharesChip(next strand, colours int) bool {
+	hasRoom := (s.end()-s.start)%int64(colours) != 0 && next.end()-s.start <= maxNodes
+	hasNulls := s.connectionNumber("endNullNodes", 1)+next.connectionNumber("nullNodes", 1) > 0
+	return s.isBytes() && next.isBytes() && next.start == s.end() && hasRoom && !hasNulls
 }
 
 // checkChain warns where another controller would treat s, which follows before, differently.
 func (p *port) checkChain(before, s strand) {
+	if p.number == 0 {
+		return // one warning says that all of this is assumed
+	}
 	if gap := s.start - before.end(); gap > 0 {
-		p.warnf(s, "it starts %d channels after the end of %.80q, and is taken to be wired straight after it; set null pixels if there are LEDs between", gap, before.label)
+		p.warnf(s, "it starts %d channels after the end of %.80q, and is taken to be wired straight after it; "+
+			"set null pixels if there are LEDs between", gap, before.label)
 	}
 	if s.protocol() != before.protocol() {
-		p.warnf(s, "its protocol %.40q differs from that of %.80q, but a port has one chip, here %s", s.protocol(), before.label, p.chip.Name)
+		p.warnf(s, "its protocol %.40q differs from that of %.80q, but a port has one chip, here %s",
+			s.protocol(), before.label, p.Chip.Name)
 	}
 	var unset []string
 	for _, names := range [][]string{{"brightness", "Brightness"}, {"gamma"}, {"colorOrder"}, {"groupCount"}} {
@@ -112,84 +165,4 @@ func (p *port) checkChain(before, s strand) {
 		p.warnf(s, "it does not get the %s of %.80q before it, as it may on other controllers; set that on the model if it should",
 			strings.Join(unset, " and "), before.label)
 	}
-}
-
-// A stretch is a run of a string's pixels with its direction on the wire.
-type stretch struct {
-	importer.Run
-	channel int64 // absolute
-	reverse bool
-}
-
-// add puts one string on the wire. It takes several segments if its universes differ in size or are not consecutive.
-func (p *port) add(s strand, set settings) {
-	segment := set.Segment
-	stretches := p.stretches(s, 0, s.nodes, false)
-	if segment.Zigzag > 1 && len(stretches) > 1 {
-		// The zigzag key does not reach across segments, so each row becomes its own.
-		stretches = nil
-		for row := 0; row*segment.Zigzag < s.nodes; row++ {
-			from := row * segment.Zigzag
-			stretches = append(stretches, p.stretches(s, from, min(segment.Zigzag, s.nodes-from), row%2 == 1)...)
-		}
-		segment.Zigzag = 0
-	}
-	if set.Reverse {
-		slices.Reverse(stretches)
-	}
-
-	p.output.SkipBefore(set.nullsBefore)
-	dark := 0
-	for _, part := range stretches {
-		if part.Dark() || !set.usable {
-			p.output.SkipBefore(part.Pixels * segment.Group)
-			dark += part.Pixels
-			continue
-		}
-		segment.Name, segment.Run, segment.Reverse = s.label, part.Run, part.reverse != set.Reverse
-		if p.controller.protocol == ddp {
-			segment.DDPChannel = p.controller.ddpChannel(part.channel)
-		}
-		p.output.Add(segment)
-	}
-	p.output.SkipAfter(set.nullsAfter)
-	if dark > 0 && set.usable {
-		p.warnf(s, "%d of its pixels on port %d stay dark, being past the controller's last channel or across universes that are not consecutive; correct the controller in xLights",
-			dark, p.number)
-	}
-}
-
-// stretches addresses count pixels of s, from the one at index from, and returns them in wire order.
-func (p *port) stretches(s strand, from, count int, reverse bool) []stretch {
-	channel := s.start + int64(from*s.width)
-	var stretches []stretch
-	for _, run := range p.controller.runs(channel, count, s.width) {
-		stretches = append(stretches, stretch{run, channel, reverse})
-		channel += int64(run.Pixels * s.width)
-	}
-	if reverse {
-		slices.Reverse(stretches)
-	}
-	return stretches
-}
-
-// runs places pixels that start at an absolute channel in what the controller is sent.
-func (c *controller) runs(channel int64, pixels, width int) []importer.Run {
-	if c.protocol == ddp {
-		// The rest of a DDP controller is like one large universe.
-		rest := min(max(c.first+c.channels-channel, 0), maxChannels)
-		return importer.Split([]importer.Universe{{Size: int(rest)}}, 0, pixels, width)
-	}
-	after, _ := slices.BinarySearch(c.starts, channel+1)
-	if after == 0 {
-		return []importer.Run{{Pixels: pixels}}
-	}
-	return importer.Split(c.universes[after-1:], int(min(channel-c.starts[after-1], maxChannels)), pixels, width)
-}
-
-func (c *controller) ddpChannel(absolute int64) int64 {
-	if c.keepChannelNumbers {
-		return absolute
-	}
-	return absolute - c.first + 1
 }

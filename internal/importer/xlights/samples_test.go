@@ -44,7 +44,7 @@ func checkPorts(t *testing.T, show *Show, sheet string) {
 		n, _ := strconv.Atoi(find(pattern))
 		return n
 	}
-	config := mustImport(t, show, Options{Controller: find("controller `(.+?)`")})
+	config := mustImport(t, show, find("controller `(.+?)`"), none)
 
 	var got, want []string
 	for _, o := range config.Outputs {

@@ -1,7 +1,6 @@
 package xlights
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -12,11 +11,20 @@ import (
 // dimming curve and its own zigzag, is already in the channel data.
 type settings struct {
 	importer.Segment
+	pixels, width           int // as the segment counts them, and the channels of each
 	nullsBefore, nullsAfter int
-	usable                  bool // false if no input fits its nodes
 }
 
-var inputs = map[int]string{1: "mono", 3: "rgb", 4: "rgbw", 5: "rgbww"}
+// connectionKeys pairs a segment's keys with the attributes that set them, in each of their spellings.
+var connectionKeys = map[string][]string{
+	"nulls_before": {"nullNodes"},
+	"nulls_after":  {"endNullNodes"},
+	"group":        {"groupCount"},
+	"zigzag":       {"zigZag", "ZigZag"},
+	"reverse":      {"reverse", "Reverse"},
+	"brightness":   {"brightness", "Brightness"},
+	"gamma":        {"gamma"},
+}
 
 func (p *port) readSettings(s strand) settings {
 	number := func(from attrs, fallback, most int, names ...string) int {
@@ -28,38 +36,45 @@ func (p *port) readSettings(s strand) settings {
 		}
 		return value
 	}
-	var defaults attrs
-	if p.controller.attrs.isTrue("FullxLightsControl") {
-		defaults = p.controller.attrs
+	key := func(key string, fallback, most int) int {
+		return number(s.connection, fallback, most, connectionKeys[key]...)
 	}
-	brightness := number(defaults, 100, 100, "DefaultBrightnessUnderFullControl")
-	brightness = number(s.connection, brightness, 100, "brightness", "Brightness")
+	var defaults attrs
+	if s.controller.attrs.isTrue("FullxLightsControl") {
+		defaults = s.controller.attrs
+	}
+	brightness := key("brightness", number(defaults, 100, 100, "DefaultBrightnessUnderFullControl"), 100)
 
 	set := settings{
-		nullsBefore: number(s.connection, 0, maxLEDs, "nullNodes"),
-		nullsAfter:  number(s.connection, 0, maxLEDs, "endNullNodes"),
+		nullsBefore: key("nulls_before", 0, importer.MaxLEDs),
+		nullsAfter:  key("nulls_after", 0, importer.MaxLEDs),
 		Segment: importer.Segment{
-			Order:      p.order(s),
-			Group:      max(1, number(s.connection, 1, maxLEDs, "groupCount")),
-			Zigzag:     number(s.connection, 0, maxLEDs, "zigZag", "ZigZag"),
-			Reverse:    number(s.connection, 0, 1, "reverse", "Reverse") == 1,
+			Group:      max(1, key("group", 1, importer.MaxLEDs)),
+			Zigzag:     key("zigzag", 0, importer.MaxLEDs),
+			Reverse:    key("reverse", 0, 1) == 1,
 			Brightness: &brightness,
 			Gamma:      p.gamma(s, s.connection["gamma"], defaults["DefaultGammaUnderFullControl"]),
 		},
 	}
-	if set.Zigzag >= s.nodes {
+	for key, names := range connectionKeys {
+		if _, value := s.connection.find(names...); value != "" {
+			set.Stated = append(set.Stated, key)
+		}
+	}
+	if s.isBytes() {
+		p.fitBytes(s, &set)
+	} else {
+		p.fitPixels(s, &set)
+	}
+	if set.Zigzag >= set.pixels {
 		set.Zigzag = 0
 	}
 	if set.Zigzag > 1 && set.Group > 1 {
 		p.warnf(s, "its zigzag of %d is taken to count groups, though some controllers count LEDs; check the rows", set.Zigzag)
 	}
-	if number(s.connection, 0, maxLEDs, "SmartRemote") > 0 || number(s.connection, 0, maxLEDs, "ts") > 1 {
-		p.warnf(s, "pixelbridge drives no smart receiver, so its strings are put straight on the ports; check the ports against the wiring")
-	}
 	if s.doubt != "" {
 		p.warnf(s, "%s", s.doubt)
 	}
-	set.Input, set.usable = p.input(s)
 	return set
 }
 
@@ -77,42 +92,35 @@ func (p *port) gamma(s strand, values ...string) float64 {
 	return 1
 }
 
-func (p *port) input(s strand) (input string, usable bool) {
-	input, usable = inputs[s.width]
-	switch colours := len(p.chip.Order); {
-	case !usable:
-		p.warnf(s, "it stays dark, since pixelbridge has no pixel of %d channels", s.width)
-	case s.width == colours:
-		return "", true
-	case s.width == 1:
-		p.warnf(s, "each of its single channels lights one whole LED, where some controllers put %d on one chip; check that against the wiring", colours)
-	default:
-		p.warnf(s, "its nodes have %d colours but %s has %d; check the chip and the model's string type", s.width, p.chip.Name, colours)
-	}
-	return input, usable
+// fitBytes passes single channels on unchanged, on as many chips as hold them.
+func (p *port) fitBytes(s strand, set *settings) {
+	set.width = len(p.Chip.Order)
+	set.pixels = int((s.end() - s.start + int64(set.width) - 1) / int64(set.width))
+	set.Order = importer.PlainOrder(p.Chip)
 }
 
-// order returns the swap that the controller makes on top of the model's string type.
-// It is empty where a clocked chip keeps its own order.
-func (p *port) order(s strand) string {
-	plain := "RGBWW"[:len(p.chip.Order)]
-	order := strings.ToUpper(s.connection["colorOrder"])
-	if order != "" {
-		// An order names as many whites as the chip has.
-		for strings.Count(order, "W") > len(plain)-3 && len(order) <= 5 {
-			order = strings.Replace(order, "W", "", 1)
+func (p *port) fitPixels(s strand, set *settings) {
+	set.pixels, set.width = s.nodes, s.width
+	if colours := len(p.Chip.Order); s.width != colours {
+		set.Input = "rgbww"[:s.width]
+		p.warnf(s, "its nodes have %d colours but %s has %d; check the chip and the model's string type", s.width, p.Chip.Name, colours)
+	}
+
+	// Color Order is the swap that the controller makes on top of the model's string type.
+	if order := s.connection["colorOrder"]; order != "" {
+		var ok bool
+		set.Order, ok = importer.FitOrder(order, p.Chip)
+		if ok {
+			return
 		}
-		order += plain[min(max(len(order), 3), len(plain)):]
-		if slices.Equal(slices.Sorted(slices.Values([]byte(order))), slices.Sorted(slices.Values([]byte(plain)))) {
-			return order
-		}
-		p.warnf(s, "colorOrder is %.40q, not an order of R, G and B, and is ignored", s.connection["colorOrder"])
+		p.warnf(s, "colorOrder is %.40q, not an order of R, G and B, and is ignored", order)
 	}
-	if p.chip.OneWire() {
-		return plain
+	kind, plain := s.attrs["StringType"], importer.PlainOrder(p.Chip)
+	switch isSwapped := strings.HasSuffix(kind, " Nodes") && !strings.HasPrefix(kind, "RGB"); {
+	case isSwapped && p.Chip.OneWire():
+		set.IsOrdered = true
+	case isSwapped:
+		p.warnf(s, "xLights sends it as %q and pixelbridge reorders that for %s; add `order: %s` if the colours are swapped twice",
+			kind, p.Chip.Name, plain)
 	}
-	if kind := s.attrs["StringType"]; strings.HasSuffix(kind, " Nodes") && !strings.HasPrefix(kind, "RGB") {
-		p.warnf(s, "xLights sends it as %q and pixelbridge reorders that for %s; add `order: %s` if the colours are swapped twice", kind, p.chip.Name, plain)
-	}
-	return ""
 }

@@ -17,7 +17,8 @@ var errUnknownType = errors.New("is not known to this version of pixelbridge")
 
 // A shape says how a model's nodes lie in its channels.
 type shape struct {
-	width int // channels a node
+	width int  // channels a node
+	dumb  bool // its string type has no pixels
 	parts []part
 	doubt string // what the user should check
 }
@@ -25,10 +26,10 @@ type shape struct {
 // A part is one string of a model.
 type part struct {
 	offset, nodes int // the offset counts nodes from the model's start channel
-	port          int // added to the model's port
+	index         int // of the physical string that it is on, from 0
 }
 
-// nodeWidth reads StringType. With the types that it calls dumb, a whole string is one node.
+// nodeWidth reads StringType. With the types that it calls dumb, a whole string is mostly one node.
 func nodeWidth(a attrs) (width int, dumb bool, err error) {
 	kind := a["StringType"]
 	colours, isNodes := strings.CutSuffix(kind, " Nodes")
@@ -58,7 +59,6 @@ func nodeWidth(a attrs) (width int, dumb bool, err error) {
 type shapeReader struct {
 	numbers
 	shape
-	dumb bool
 }
 
 func readShape(a attrs) (shape, error) {
@@ -68,11 +68,14 @@ func readShape(a attrs) (shape, error) {
 		channels := r.count("NumChannels", "DmxChannelCount", "parm1")
 		return shape{width: 1, parts: []part{{nodes: channels}}}, r.err
 	}
-	if r.width, r.dumb, r.err = nodeWidth(a); r.err != nil {
+	r.width, r.dumb, r.err = nodeWidth(a)
+	if r.err != nil {
 		return shape{}, r.err
 	}
-	if strings.HasPrefix(kind, "Tree") {
-		kind = "Tree" // old files add the style, as in "Tree 360"
+	for _, styled := range []string{"Tree", "Sphere"} {
+		if strings.HasPrefix(kind, styled) {
+			kind = styled // old files add the style, as in "Tree 360"
+		}
 	}
 
 	switch kind {
@@ -87,12 +90,12 @@ func readShape(a attrs) (shape, error) {
 		if a["LayerSizes"] == "" {
 			arches = r.strings("NumArches", "parm1")
 		}
-		r.chained(arches, r.count("NodesPerArch", "parm2"))
+		r.chained(arches, r.count("NodesPerArch", "parm2")) // even without pixels, each segment of an arch is a node
 	case "Candy Canes":
-		r.chained(r.strings("NumCanes", "parm1"), r.count("NodesPerCane", "parm2"))
+		r.chained(r.strings("NumCanes", "parm1"), r.unlessDumb(r.count("NodesPerCane", "parm2")))
 	case "Window Frame":
 		side := func(names ...string) int { return r.get(0, 0, maxNodes/4, names...) }
-		r.chained(1, side("TopNodes", "parm1")+2*side("SideNodes", "parm2")+side("BottomNodes", "parm3"))
+		r.chained(1, r.unlessDumb(side("TopNodes", "parm1")+2*side("SideNodes", "parm2")+side("BottomNodes", "parm3")))
 	case "Cube":
 		face := r.product(r.count("CubeWidth", "parm1"), r.count("CubeHeight", "parm2"))
 		r.divided(r.unlessDumb(r.product(face, r.count("CubeDepth", "parm3"))), r.strings("Strings"))
@@ -133,19 +136,19 @@ func (r *shapeReader) unlessDumb(nodes int) int {
 
 // equalStrings lays out a string for each port. Nodes that do not fill a strand keep their channels, unused.
 func (r *shapeReader) equalStrings(nodes, strands int) {
-	count, nodes := r.strings("NumStrings", "parm1"), r.unlessDumb(nodes)
+	count := r.strings("NumStrings", "parm1")
+	nodes = r.unlessDumb(nodes)
 	if r.product(count, nodes) == 0 {
 		return
 	}
 	strands = min(max(strands, 1), nodes)
 	for i := range count {
-		r.parts = append(r.parts, part{offset: i * nodes, nodes: nodes - nodes%strands, port: i})
+		r.parts = append(r.parts, part{offset: i * nodes, nodes: nodes - nodes%strands, index: i})
 	}
 }
 
 // chained lays out pieces that share one port. They are one string unless each has a start channel.
 func (r *shapeReader) chained(count, nodes int) {
-	nodes = r.unlessDumb(nodes)
 	if total := r.product(count, nodes); total == 0 || !r.isTrue("Advanced") {
 		count, nodes = 1, total
 	}
@@ -156,7 +159,8 @@ func (r *shapeReader) chained(count, nodes int) {
 
 // divided shares nodes among count ports: from the start nodes in the numbered attributes, else evenly.
 func (r *shapeReader) divided(nodes, count int, prefixes ...string) {
-	if count == 1 || nodes == 0 {
+	count = min(count, nodes)
+	if count <= 1 {
 		r.parts = []part{{nodes: nodes}}
 		return
 	}
@@ -174,7 +178,7 @@ func (r *shapeReader) divided(nodes, count int, prefixes ...string) {
 	ends := append(slices.Sorted(slices.Values(offsets)), nodes)
 	for i, offset := range offsets {
 		next, _ := slices.BinarySearch(ends, offset+1)
-		r.parts = append(r.parts, part{offset: offset, nodes: ends[next] - offset, port: i})
+		r.parts = append(r.parts, part{offset: offset, nodes: ends[next] - offset, index: i})
 	}
 }
 

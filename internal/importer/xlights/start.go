@@ -27,7 +27,8 @@ func (r resolver) resolve(m *model) {
 	var starts []int64
 	first, last := int64(math.MaxInt64), int64(0)
 	for i, p := range parts {
-		text, offset := cmp.Or(m.attrs["StartChannel"], "1"), int64(p.offset)*int64(m.width)
+		text := cmp.Or(m.attrs["StartChannel"], "1")
+		offset := int64(p.offset) * int64(m.width)
 		if own := m.attrs["String"+strconv.Itoa(i+1)]; own != "" && m.attrs.isTrue("Advanced") {
 			text, offset = own, 0
 		}
@@ -38,9 +39,11 @@ func (r resolver) resolve(m *model) {
 		}
 		start += offset
 		starts = append(starts, start)
-		first, last = min(first, start), max(last, start+int64(p.nodes)*int64(m.width)-1)
+		first = min(first, start)
+		last = max(last, start+int64(p.nodes)*int64(m.width)-1)
 	}
-	m.starts, m.first, m.last = starts, first, last
+	m.starts = starts
+	m.first, m.last = first, last
 }
 
 // absolute reads one of m's start channels, in any of xLights' forms.
@@ -63,11 +66,13 @@ func (r resolver) absolute(m *model, text string) (int64, error) {
 	switch form := base[:min(1, len(base))]; form {
 	case "":
 	case "!":
-		if start, found = r.nameStarts[name]; !found {
+		start, found = r.nameStarts[name]
+		if !found {
 			return fault("but there is no such controller")
 		}
 	case "#":
-		if start, found = r.universes[parseUniverse(name)]; !found {
+		start, found = r.universes[parseUniverse(name)]
+		if !found {
 			return fault("but no controller has that universe")
 		}
 	case ">", "<", "@":

@@ -1,16 +1,19 @@
 // Package xlights turns one controller of an xLights show into a pixelbridge configuration.
 // It follows the rules by which xLights itself builds a controller's ports, and warns of
 // whatever it cannot carry over.
+//
+// A "box" is the hardware behind one address, which may be several controllers in xLights' list.
+// A "strand" is one string of a model, placed in the show's channels.
 package xlights
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"maps"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/pixelbridge/pixelbridge/driver"
 	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
@@ -26,24 +29,22 @@ const (
 // A Show is a show's controllers with the models on their ports. It does not change once parsed.
 type Show struct {
 	*networks
-	strays []string // warnings about models that belong to no controller
+	boxes []*box // all that can be chosen, in channel order
+
+	// Models that belong to no controller.
+	unsent      []string
+	unplaced    []string
+	unplacedErr error // of the first
 }
 
-// A Controller is one row of xLights' list of controllers.
+// A Controller is one row of xLights' list of controllers, or all the rows that share an address.
 type Controller struct {
 	Name     string `json:"name"` // unique in the show
 	Address  string `json:"address"`
 	Protocol string `json:"protocol"`
 	Channels int64  `json:"channels"`
-	Ports    int    `json:"ports"`   // pixel ports in use
+	Ports    int    `json:"ports"`   // the outputs that it needs
 	Refusal  string `json:"refusal"` // why it cannot be imported; empty if it can
-}
-
-// Options say what to import, and what the show does not know.
-type Options struct {
-	Controller string   // a name or an address; may be empty if the show has only one
-	Chip       string   // the real chip, where xLights says "ws2811" for many
-	Devices    []string // the SPI buses of the first ports
 }
 
 // Parse reads the contents of a show's two files.
@@ -62,22 +63,33 @@ func Parse(networks, rgbeffects []byte) (*Show, error) {
 	}
 	r := resolver{n, map[string]*model{}}
 	for _, m := range models {
-		r.models[m.name] = m
+		r.models[m.name] = m // as in xLights, the last of a name wins
 	}
 	s := &Show{networks: n}
 	for _, m := range models {
 		r.resolve(m)
-		s.assign(m)
 	}
+	for _, m := range models {
+		if last := r.models[m.name]; m == last {
+			s.assign(m)
+		} else {
+			s.warnOfCopy(m, last)
+		}
+	}
+	s.boxes = makeBoxes(n.controllers)
 	return s, nil
 }
 
-// Controllers lists the show's controllers in channel order.
+// Controllers lists what can be chosen, in channel order.
 func (s *Show) Controllers() []Controller {
 	var list []Controller
-	for _, c := range s.controllers {
-		row := Controller{Name: c.name, Address: c.address, Protocol: c.protocol, Channels: c.channels, Ports: len(c.ports)}
-		if _, _, err := s.convert(c, nil, nil); err != nil {
+	for _, b := range s.boxes {
+		first := b.controllers[0]
+		row := Controller{Name: b.name, Address: first.address, Protocol: first.protocol, Ports: len(b.ports())}
+		for _, c := range b.controllers {
+			row.Channels += c.channels
+		}
+		if _, err := s.convert(b, importer.Options{}); err != nil {
 			row.Refusal = err.Error()
 		}
 		list = append(list, row)
@@ -85,123 +97,63 @@ func (s *Show) Controllers() []Controller {
 	return list
 }
 
-// Import returns a commented configuration for one controller, and what it could not carry over.
-func (s *Show) Import(o Options) (yaml []byte, warnings []string, err error) {
-	c, err := s.choose(strings.TrimSpace(o.Controller))
-	if err != nil {
-		return nil, nil, err
-	}
-	var chip *driver.Chip
-	if o.Chip != "" {
-		named, err := importer.Chip(o.Chip)
-		if err != nil {
-			return nil, nil, err
+var importedController = regexp.MustCompile(`(?m)^ *# Imported from xLights: controller ("(?:[^"\\]|\\.)*")`)
+
+// Likely names the controller to import when the user names none: the one that a configuration was
+// imported from, else the one at the node's address, else the show's only one. It is empty if there is none.
+func (s *Show) Likely(configuration []byte, address string) string {
+	if match := importedController.FindSubmatch(configuration); match != nil {
+		name, _ := strconv.Unquote(string(match[1]))
+		if slices.ContainsFunc(s.boxes, func(b *box) bool { return b.name == name }) {
+			return name
 		}
-		chip = &named
 	}
-	if yaml, warnings, err = s.convert(c, chip, o.Devices); err != nil {
-		return nil, nil, fmt.Errorf("controller %q cannot be imported: %w", c.name, err)
+	whole := slices.DeleteFunc(slices.Clone(s.boxes), func(b *box) bool { return b.partOf != nil })
+	for _, b := range whole {
+		if len(whole) == 1 || b.isAt(address) {
+			return b.name
+		}
 	}
-	return yaml, warnings, nil
+	return ""
 }
 
-func (s *Show) choose(wanted string) (*controller, error) {
-	if c := s.byName[wanted]; c != nil {
-		return c, nil
+// Import returns a commented configuration for the controller with that name or address.
+// The name may be empty if the show has only one.
+func (s *Show) Import(controller string, o importer.Options) (importer.Result, error) {
+	b, err := s.choose(cmp.Or(strings.TrimSpace(controller), s.Likely(nil, "")))
+	if err != nil {
+		return importer.Result{}, err
 	}
-	found := s.withAddress(wanted)
-	for _, c := range s.controllers {
-		if (wanted == "" || strings.EqualFold(c.name, wanted)) && !slices.Contains(found, c) {
-			found = append(found, c)
+	result, err := s.convert(b, o)
+	if err != nil {
+		return result, fmt.Errorf("controller %q cannot be imported: %w", b.name, err)
+	}
+	return result, nil
+}
+
+func (s *Show) choose(wanted string) (*box, error) {
+	var found []*box
+	for _, b := range s.boxes {
+		if b.name == wanted {
+			return b, nil
+		}
+		if wanted == "" || strings.EqualFold(b.name, wanted) || b.partOf == nil && b.isAt(wanted) {
+			found = append(found, b)
 		}
 	}
-	switch {
-	case len(found) == 1:
+	switch len(found) {
+	case 1:
 		return found[0], nil
-	case len(found) == 0:
-		return nil, fmt.Errorf("the show has no controller %q; choose one of %q", wanted, names(s.controllers))
+	case 0:
+		return nil, fmt.Errorf("the show has no controller %q; choose one of %q", wanted, names(s.boxes))
 	}
 	return nil, fmt.Errorf("%q fits %d controllers; choose one of %q", wanted, len(found), names(found))
 }
 
-func (s *Show) withAddress(address string) []*controller {
-	var found []*controller
-	for _, c := range s.controllers {
-		if address != "" && strings.EqualFold(c.address, address) {
-			found = append(found, c)
-		}
-	}
-	return found
-}
-
-func names(controllers []*controller) []string {
+func names(boxes []*box) []string {
 	var names []string
-	for _, c := range controllers {
-		names = append(names, c.name)
+	for _, b := range boxes {
+		names = append(names, b.name)
 	}
 	return names
-}
-
-func (s *Show) convert(c *controller, chip *driver.Chip, devices []string) ([]byte, []string, error) {
-	if err := s.refusal(c); err != nil {
-		return nil, nil, err
-	}
-	cfg := &importer.Config{Comments: c.describe()}
-	if c.protocol == e131 {
-		cfg.SyncUniverse = s.syncUniverse
-	}
-	if c.isInactive() {
-		cfg.Warnf("controller %q is inactive, so xLights sends it nothing; set it to Active there", c.name)
-	}
-	// A DDP or E1.31 sender is lost after 2.5 s, which is 50 frames of 50 ms.
-	if c.attrs.isTrue("SuppressDuplicates") && s.suppressFrames+1 >= 50 && c.protocol != artNet {
-		cfg.Warnf("xLights skips up to %d unchanged frames, which can look like a lost sender; set Duplicate Frames To Suppress to 40 or fewer", s.suppressFrames)
-	}
-	for _, number := range slices.Sorted(maps.Keys(c.ports)) {
-		p := port{controller: c, config: cfg, number: number}
-		if err := p.build(chip); err != nil {
-			return nil, nil, err
-		}
-	}
-	if len(cfg.Outputs) == 0 {
-		return nil, nil, errors.New("none of its models has pixels that can be carried over; check their string types and start channels in xLights")
-	}
-	for _, warning := range slices.Concat(c.warnings, s.strays) {
-		cfg.Warnf("%s", warning)
-	}
-	return cfg.Write(devices)
-}
-
-func (s *Show) refusal(c *controller) error {
-	switch {
-	case c.protocol != e131 && c.protocol != artNet && c.protocol != ddp:
-		return fmt.Errorf("its protocol is %.40q; pixelbridge receives E1.31, Art-Net and DDP", c.protocol)
-	case c.fault != nil:
-		return c.fault
-	case len(c.ports) > maxPorts:
-		return fmt.Errorf("its %d ports are over the limit of %d outputs; split it in xLights", len(c.ports), maxPorts)
-	case len(c.ports) > 0:
-		return nil
-	}
-	reason := "no model is on a pixel port of it; in xLights, set each model's Controller Connection to a port and a pixel protocol"
-	if len(s.strays) > 0 {
-		reason += ". Also, " + s.strays[0]
-	}
-	return errors.New(reason)
-}
-
-// describe returns the comment at the head of the configuration.
-func (c *controller) describe() []string {
-	lines := []string{fmt.Sprintf("Imported from xLights: controller %q at %s.", c.name, c.address)}
-	switch {
-	case len(c.universes) > 0:
-		lines = append(lines, fmt.Sprintf("xLights sends it %s, universes %d to %d.", c.protocol, c.universes[0].Number, c.universes[len(c.universes)-1].Number))
-	case c.keepChannelNumbers:
-		lines = append(lines,
-			fmt.Sprintf("xLights sends it DDP with Keep Channel Numbers on, so its channels start at %d.", c.first),
-			"Import again whenever a controller above it in xLights' list changes size.")
-	default:
-		lines = append(lines, "xLights sends it DDP, from channel 1.")
-	}
-	return append(lines, "xLights orders the colours itself: `order: RGB` passes them on as they come.")
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
 	"github.com/pixelbridge/pixelbridge/driver"
+	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
 func readShow(t testing.TB, folder string) (networks, rgbeffects []byte) {
@@ -44,7 +45,7 @@ func TestEncodingsImportTheSame(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%v: %v", enc, err)
 		}
-		return mustImport(t, show, Options{Controller: "Porch"}).text
+		return mustImport(t, show, "Porch", none).text
 	}
 	want := importAs(unicode.UTF8, "\n")
 	wantIn(t, want, `name: "Étoile de Noël", pixels: 50, universe: 11, channel: 89`, `name: "The \"big\" arch"`)
@@ -118,18 +119,27 @@ func FuzzImport(f *testing.F) {
 		`<model name="A" DisplayAs="Poly Line" Seg1="4" DropPattern="2,-3" PolyStrings="2" StartChannel="1:1" ControllerConnection="WS2811:1"/>`)
 	add(ddpController, prop("A", `DisplayAs="Custom" CustomModel="1,9;3" CustomStrings="2" NodeStart2="4" StringType="WRGB Nodes"`, `Port="1" colorOrder="GRBW"`)+
 		prop("B", `DisplayAs="Arches" parm1="2" parm2="3" Advanced="1" String1=">A:1" String2="@A:99"`, `Port="3"`))
+	add(universeController("Pi", "192.0.2.10", e131, 1, 10)+universeController("More", "192.0.2.10", e131, 7, 9),
+		prop("A", `DisplayAs="Channel Block" parm1="19"`, `Port="1" SmartRemote="1" SRMaxCascade="2" ts="2"`)+line("B", 2, "4", ""))
 	f.Fuzz(func(t *testing.T, networks, rgbeffects []byte) {
 		show, err := Parse(networks, rgbeffects)
 		if err != nil {
 			return
 		}
 		for _, c := range show.Controllers() {
-			text, _, err := show.Import(Options{Controller: c.Name})
+			result, err := show.Import(c.Name, none)
 			if (err == nil) != (c.Refusal == "") {
 				t.Fatalf("%q is listed with refusal %q, but importing gives %v", c.Name, c.Refusal, err)
 			}
-			if _, invalid := config.Parse("fuzz", text); err == nil && invalid != nil {
-				t.Fatalf("%v:\n%s", invalid, text)
+			if err != nil {
+				continue
+			}
+			if _, err := config.Parse("fuzz", result.Text); err != nil {
+				t.Fatalf("%v:\n%s", err, result.Text)
+			}
+			again, err := show.Import(c.Name, importer.Options{Into: result.Text})
+			if err != nil || len(again.Changes) > 0 {
+				t.Fatalf("a second import gives %v and changes %q in:\n%s", err, again.Changes, result.Text)
 			}
 		}
 	})

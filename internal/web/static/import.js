@@ -1,6 +1,6 @@
 // The Import page: choose the files, pick the controller, review, apply.
 
-/** @import { Controller, Draft, Imported, Status } from "./types.js" */
+/** @import { Draft, Status } from "./types.js" */
 import { change, signIn } from "./account.js";
 import { listOf, loadChips, save } from "./config.js";
 import { button, el, fill, find, row } from "./dom.js";
@@ -8,7 +8,11 @@ import { asText, fieldInput, spiBuses } from "./fields.js";
 import { errorNotices, faultNotice, send } from "./http.js";
 import { count } from "./words.js";
 
+/** @typedef {{name: string, address: string, protocol: string, channels: number, ports: number, refusal: string}} Controller */
+/** @typedef {{controllers: Controller[], likely?: string, warnings: string[], changes: string[], draft?: Draft, etag?: string}} Imported */
+
 const maxFileMiB = 64;
+const changesShown = 12; // more than these start folded
 
 const picker = find("#import-files", HTMLInputElement);
 const chosenPanel = find("#import-chosen", HTMLElement);
@@ -23,7 +27,9 @@ const files = new Map();
  * @param {File} file
  */
 async function fieldOf(file) {
-  if (file.size > maxFileMiB << 20) throw new Error(`${file.name} is over the limit of ${maxFileMiB} MiB. Check that it is the right file.`);
+  if (file.size > maxFileMiB << 20) {
+    throw new Error(`${file.name} is over the limit of ${maxFileMiB} MiB. Check that it is the right file.`);
+  }
   const start = (await file.slice(0, 8192).text()).replaceAll("\0", ""); // drops the zeros of UTF-16
   if (start.includes("<Networks")) return "networks";
   if (start.includes("<xrgb")) return "rgbeffects";
@@ -50,19 +56,24 @@ async function choose(added) {
     if (field === "workspace" || files.has("workspace")) files.clear();
     files.set(field, file);
   }
-  const list = el("ul", { class: "rows" }, ...[...files.values()].map((file) => row(file.name, [`${Math.ceil(file.size / 1024)} KiB`])));
+  const list = el("ul", { class: "rows" },
+    ...[...files.values()].map((file) => row(file.name, [`${Math.ceil(file.size / 1024)} KiB`])));
   const missing = !files.has("workspace") && ["networks", "rgbeffects"].find((field) => !files.has(field));
   fill(chosenPanel, list, el("p", { class: "note" }, missing ? `Now choose xlights_${missing}.xml too.` : "Reading…"));
   if (missing) return;
   await signIn(); // before the upload, not after it
-  await showOptions(files.has("workspace") ? [] : (await upload({})).controllers);
+  const show = files.has("workspace") ? undefined : await upload({});
+  await showOptions(show?.controllers ?? [], show?.likely);
   fill(chosenPanel, list);
 }
 
-/** @param {Controller[]} controllers */
-function controllerChoice(controllers) {
+/**
+ * @param {Controller[]} controllers
+ * @param {string} [likelyName]
+ */
+function controllerChoice(controllers, likelyName) {
   const usable = controllers.filter((controller) => !controller.refusal);
-  const likely = usable.find((controller) => controller.address === location.hostname) ?? usable[0];
+  const likely = usable.find((controller) => controller.name === likelyName) ?? usable[0];
   return el("fieldset", {}, el("legend", {}, "Which controller is this?"),
     ...[...usable, ...controllers.filter((controller) => controller.refusal)].map((c) => el("label", { class: "option" },
       el("input", { type: "radio", name: "controller", value: c.name, checked: c === likely, disabled: c.refusal !== "" }),
@@ -71,47 +82,79 @@ function controllerChoice(controllers) {
         c.refusal && el("small", {}, `Cannot be imported: ${c.refusal}`)))));
 }
 
-/** @param {Controller[]} controllers none for QLC+ */
-async function showOptions(controllers) {
-  const chips = (await loadChips()).map((chip) => chip.name);
+/** A first import is offered the devices of the present outputs. A later one finds each output by its name. */
+async function devicesToOffer() {
   /** @type {Status} */
   const status = await (await send("status")).json();
-  const busesInUse = status.outputs?.map((output) => output.device).filter((device) => device !== "virtual");
-  const chip = fieldInput({ key: "chip", label: "Chip", kind: "choice", usual: "as the file says", options: chips, wide: true,
+  const outputs = status.outputs ?? [];
+  if (outputs.some((output) => /^(port|panel|strip)-\d/.test(output.name))) return [];
+  return outputs.map((output) => output.device).filter((device) => device !== "virtual");
+}
+
+async function hardwareFields() {
+  const chips = (await loadChips()).map((chip) => chip.name);
+  /** @type {{hats: string[]}} */
+  const { hats } = await (await send("hats")).json();
+  const chip = fieldInput({ key: "chip", label: "Chip", kind: "choice", usual: "as now, or as the show says", options: chips, wide: true,
     hint: "xLights calls most chips ws2811, and QLC+ names none." }, "");
-  const devices = fieldInput({ key: "devices", label: "SPI buses", kind: "text", usual: spiBuses[0], wide: true,
-    hint: "One for each port or panel, with commas between. Those left over light only this page." }, busesInUse);
+  const hat = fieldInput({ key: "hat", label: "Hat", kind: "choice", usual: "as now, or none", options: hats, wide: true,
+    hint: "Puts each port on that board’s pin. “plain” is gpio4, gpio5 and so on." }, "");
+  const devices = fieldInput({ key: "devices", label: "Devices", kind: "text", usual: `as now, or ${spiBuses[0]}`, wide: true,
+    hint: "An SPI bus or a pin, such as gpio18, for each port or panel, with commas between." }, await devicesToOffer());
+  hat.input.addEventListener("change", () => {
+    devices.input.disabled = hat.input.value !== "";
+  });
+  return el("div", { class: "fields" }, chip.element, hat.element, devices.element);
+}
+
+/**
+ * @param {Controller[]} controllers none for QLC+
+ * @param {string} [likelyName]
+ */
+async function showOptions(controllers, likelyName) {
   const review = async () => {
     const options = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value)]));
-    const { draft, warnings, etag = "" } = await upload(options);
-    if (draft) showReview(draft, warnings, etag);
+    const imported = await upload(options);
+    if (imported.draft) showReview(imported.draft, imported);
   };
   const isHopeless = controllers.length > 0 && controllers.every((controller) => controller.refusal);
   const form = el("form", { class: "card" },
-    controllers.length > 0 && controllerChoice(controllers),
-    el("div", { class: "fields" }, chip.element, devices.element),
+    controllers.length > 0 && controllerChoice(controllers, likelyName),
+    await hardwareFields(),
     el("div", { class: "actions" },
-      button("Review", { type: "submit", class: "primary", disabled: isHopeless }, review, (error) => fill(reviewPanel, ...errorNotices(error)))));
+      button("Review", { type: "submit", class: "primary", disabled: isHopeless }, review,
+        (error) => fill(reviewPanel, ...errorNotices(error)))));
   form.addEventListener("input", () => fill(reviewPanel));
   fill(optionsPanel, form);
 }
 
 /** @param {string} warning as written for the command line */
-const withoutFlags = (warning) => ({ message: warning.replaceAll("with --devices", "under SPI buses").replaceAll("with --chip", "under Chip") });
+const withoutFlags = (warning) => ({
+  message: warning.replaceAll("with --devices", "under Devices").replaceAll("with --chip", "under Chip")
+    .replaceAll("with --hat", "under Hat"),
+});
+
+/** @param {string[]} changes */
+function changeList(changes) {
+  if (changes.length === 0) return el("p", { class: "note" }, "No setting changes.");
+  return el("details", { id: "import-changes", class: "fold", open: changes.length <= changesShown },
+    el("summary", {}, count(changes.length, "change")),
+    el("ul", { class: "rows" }, ...changes.map((text) => el("li", {}, text))));
+}
 
 /**
  * @param {Draft} draft
- * @param {string[]} warnings
- * @param {string} etag
+ * @param {Imported} imported
  */
-function showReview(draft, warnings, etag) {
+function showReview(draft, { warnings, changes, etag = "" }) {
   const errors = el("div", { class: "stack", role: "alert" }, ...draft.faults.map((fault) => faultNotice("bad", fault)));
   const outputs = listOf(draft.settings, "outputs").map((output) => {
     const segments = listOf(output, "segments");
+    const models = [...new Set(segments.map((segment) => asText(segment.name)))];
     const pixels = segments.reduce((sum, segment) => sum + Number(segment.pixels), 0);
     return row(asText(output.name), [
       `${asText(output.chip).toUpperCase()} · ${count(pixels, "pixel")} · ${asText(output.device)}`,
-      segments.slice(0, 6).map((segment) => asText(segment.name)).join(", ") + (segments.length > 6 ? ", …" : ""),
+      models.slice(0, 6).join(", ") + (models.length > 6 ? ", …" : ""),
     ]);
   });
   const apply = async () => {
@@ -122,13 +165,15 @@ function showReview(draft, warnings, etag) {
   };
   const heading = el("h2", { tabindex: -1 }, "Review");
   fill(reviewPanel, el("section", { class: "card" }, heading,
-    el("p", { class: "hint" }, "These take the place of the present outputs. The name, the network settings and each bus’s current limit stay."),
+    el("p", { class: "hint" }, "These take the place of the present outputs. What the show does not know stays as you set it."),
     el("ul", { class: "rows" }, ...outputs),
+    changeList(changes),
     ...[...warnings.map(withoutFlags), ...draft.warnings].map((warning) => faultNotice("warn", warning)),
     el("details", { class: "fold" }, el("summary", {}, "The whole file"), el("pre", { class: "code", tabindex: 0 }, draft.text)),
     errors,
     el("div", { class: "actions" },
-      button("Apply", { id: "import-apply", class: "primary", disabled: draft.faults.length > 0 }, apply, (error) => fill(errors, ...errorNotices(error))))));
+      button("Apply", { id: "import-apply", class: "primary", disabled: draft.faults.length > 0 }, apply,
+        (error) => fill(errors, ...errorNotices(error))))));
   heading.focus({ preventScroll: true });
   reviewPanel.scrollIntoView({ block: "start" });
 }
