@@ -10,6 +10,7 @@ type Encoder struct {
 	format format
 	top    uint32 // the chip's highest step
 
+	direct bool     // the frame is the rounded values themselves, so there are no steps, and nothing to pack
 	steps  []uint16 // each channel at the chip's depth
 	gains  []byte   // HDR: each LED's 5-bit field
 	carry  []uint16 // Dither: each channel's rounding error, in 1/65535 of a step
@@ -18,7 +19,7 @@ type Encoder struct {
 	body   []byte // wire without its head and tail
 
 	limited bool
-	scale   uint32 // of 65536: the light that the limit left
+	scale   uint32 // of undimmed: the light that the limit left
 }
 
 // NewEncoder checks s and sizes the buffers for it.
@@ -31,10 +32,14 @@ func NewEncoder(s Strip) (*Encoder, error) {
 		strip:  s,
 		format: s.format(),
 		top:    1<<s.Chip.Depth - 1,
-		steps:  make([]uint16, channels),
+		direct: s.Pin != 0 && s.Chip.Depth == 8 && !s.Dither,
 		wire:   make([]byte, s.FrameBytes()),
 	}
 	e.body = e.wire[e.format.head(s.LEDs):][:s.LEDs*e.format.ledBytes]
+	if e.direct {
+		return e, nil
+	}
+	e.steps = make([]uint16, channels)
 	if s.HDR {
 		e.gains = make([]byte, s.LEDs)
 	}
@@ -55,13 +60,18 @@ func NewEncoder(s Strip) (*Encoder, error) {
 // call. levels holds each LED's channels in wire order, from 0 to 65535. It
 // panics if that is not LEDs × len(Chip.Order) values.
 func (e *Encoder) Encode(levels []uint16) []byte {
-	if len(levels) != len(e.steps) {
+	if len(levels) != e.strip.LEDs*len(e.strip.Chip.Order) {
 		panic("driver: Encode needs one level for each channel of each LED")
 	}
+	if e.direct {
+		roundToBytes(e.wire, levels)
+		if e.limit(levels) {
+			dimToBytes(e.wire, levels, e.scale)
+		}
+		return e.wire
+	}
 	e.quantize(levels, nearest)
-	e.limited = e.strip.MaxAmps > 0 && e.stepAmps() > e.strip.MaxAmps
-	if e.limited {
-		// Rounding down, since rounding to the nearest step could pass the limit again.
+	if e.limit(levels) {
 		e.quantize(e.dim(levels), down)
 	}
 	e.format.pack(e.body, e.steps)
@@ -79,7 +89,7 @@ func (e *Encoder) DimmedTo() float64 {
 	if !e.limited {
 		return 1
 	}
-	return float64(e.scale) / (1 << 16)
+	return float64(e.scale) / undimmed
 }
 
 // Decode reads a frame as the chips would, and returns the light of each

@@ -67,6 +67,7 @@ func anyStrip(t *rapid.T) (driver.Strip, []uint16) {
 	s := driver.Strip{Chip: rapid.SampledFrom(driver.Chips()).Draw(t, "chip"), LEDs: rapid.IntRange(1, 40).Draw(t, "leds")}
 	if s.Chip.OneWire() {
 		s.SymbolBits = rapid.SampledFrom(s.Chip.SymbolBits()).Draw(t, "symbol bits")
+		s.Pin = rapid.SampledFrom([]int{0, 18}).Draw(t, "pin")
 	}
 	n := s.LEDs * len(s.Chip.Order)
 	level := rapid.OneOf(rapid.Uint16(), rapid.Map(rapid.Uint16(), func(v uint16) uint16 { return ^v }))
@@ -84,6 +85,21 @@ func TestDecodeGivesBackTheLevelsToTheChipsDepth(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestEveryLevelRoundsToTheNearestByte(t *testing.T) {
+	levels := make([]uint16, 1<<16+2)
+	for i := range levels {
+		levels[i] = uint16(i)
+	}
+	for _, s := range []driver.Strip{{Chip: chip("ws2801")}, {Chip: chip("ws2811"), Pin: 4}} {
+		s.LEDs = len(levels) / 3
+		for i, got := range encoder(t, s).Encode(levels) {
+			if want := math.Round(float64(levels[i]) * 255 / 65535); float64(got) != want {
+				t.Fatalf("%s: level %d gives %d, want %v", s.Chip.Name, levels[i], got, want)
+			}
+		}
+	}
 }
 
 func TestTheCurrentLimitIsNeverExceeded(t *testing.T) {

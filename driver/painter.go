@@ -16,12 +16,13 @@ type painter struct {
 	stripOf   [lanes]int // or -1
 	stretches []stretch
 
-	columns [batch][8]uint32 // scratch
-	silent  [batch]byte      // the data of a lane with no strip, or past its end
+	columns [batch][8]uint32  // see gather
+	bits    [8 * batch]uint32 // see transpose
+	silent  [batch]byte       // the data of a lane with no strip, or past its end
 }
 
-// batch is how many bytes of each strip are worked at a time, which keeps them in a Pi Zero's cache.
-const batch = 128
+// batch is how many bytes of each strip are worked at a time, which keeps them in a Pi Zero's cache. It is whole rows.
+const batch = 144
 
 // A stretch is a range of byte positions in which no strip ends.
 type stretch struct {
@@ -107,14 +108,14 @@ func (p *painter) paint(pixels []uint32, pitch int, frames [][]byte) {
 		for from := st.from; from < st.to; from += batch {
 			columns := p.columns[:min(batch, st.to-from)]
 			p.gather(columns, frames, from)
-			transpose(columns)
+			transpose(&p.bits, columns)
 			for done := 0; done < len(columns); {
 				at, left := p.place(from+done, pitch)
-				row := columns[done:min(done+left, len(columns))]
+				end := min(done+left, len(columns))
 				for j := range st.phases {
-					st.phases[j].draw(pixels[at:], p.bitClocks, row)
+					st.phases[j].draw(pixels[at:], p.bitClocks, p.bits[8*done:8*end])
 				}
-				done += len(row)
+				done = end
 			}
 		}
 	}
@@ -133,21 +134,22 @@ func (p *painter) gather(columns [][8]uint32, frames [][]byte, from int) {
 	}
 }
 
-// The three loops below are functions of their own, so that on 32-bit ARM each has all of the few registers.
+// The loops below are functions of their own, so that on 32-bit ARM each has all of the few registers.
 
 //go:noinline
 func interleave(columns [][8]uint32, k int, low, middle, high []byte) {
 	low, middle, high = low[:len(columns)], middle[:len(columns)], high[:len(columns)]
+	k &= 7 // spares the loop a check
 	for i := range columns {
-		columns[i][k&7] = uint32(low[i]) | uint32(middle[i])<<8 | uint32(high[i])<<16
+		columns[i][k] = uint32(low[i]) | uint32(middle[i])<<8 | uint32(high[i])<<16
 	}
 }
 
-// transpose turns each column, as three squares of 8 x 8 bits side by side, so that word n holds the nth bit
-// to be sent on all 24 lanes. It trades ever larger blocks across the squares' diagonals.
+// transpose turns each column, as three squares of 8 x 8 bits side by side, into eight words that each hold one bit
+// of all 24 lanes, in the order of sending. It trades ever larger blocks across the squares' diagonals.
 //
 //go:noinline
-func transpose(columns [][8]uint32) {
+func transpose(bits *[8 * batch]uint32, columns [][8]uint32) {
 	trade := func(a, b uint32, shift uint, mask uint32) (uint32, uint32) {
 		differing := (a>>shift ^ b) & mask
 		return a ^ differing<<shift, b ^ differing
@@ -162,25 +164,54 @@ func transpose(columns [][8]uint32) {
 		w6, w7 := trade(c[6], c[7], 1, 0x555555)
 		w4, w6 = trade(w4, w6, 2, 0x333333)
 		w5, w7 = trade(w5, w7, 2, 0x333333)
-		c[7], c[3] = trade(w0, w4, 4, 0x0F0F0F)
-		c[6], c[2] = trade(w1, w5, 4, 0x0F0F0F)
-		c[5], c[1] = trade(w2, w6, 4, 0x0F0F0F)
-		c[4], c[0] = trade(w3, w7, 4, 0x0F0F0F)
+		out := (*[8]uint32)(bits[8*i : 8*i+8 : 8*i+8])
+		out[7], out[3] = trade(w0, w4, 4, 0x0F0F0F)
+		out[6], out[2] = trade(w1, w5, 4, 0x0F0F0F)
+		out[5], out[1] = trade(w2, w6, 4, 0x0F0F0F)
+		out[4], out[0] = trade(w3, w7, 4, 0x0F0F0F)
 	}
 }
 
-// draw writes the phase's pixels for each bit of a row's transposed columns.
-//
-//go:noinline
-func (ph *phase) draw(pixels []uint32, bitClocks int, columns [][8]uint32) {
-	at, length, always, ones := ph.first, ph.length, ph.always, ph.ones
-	for i := range columns {
-		for _, bits := range &columns[i] {
-			word := always | bits&ones
-			for x := at; x < at+length; x++ {
-				pixels[x] = word
-			}
-			at += bitClocks
+// draw writes the phase's pixels for a row's bits. Most chips have a phase of four or five.
+func (ph *phase) draw(pixels []uint32, bitClocks int, bits []uint32) {
+	pixels = pixels[ph.first:]
+	switch ph.length {
+	case 4:
+		drawFour(pixels, bitClocks, bits, ph.always, ph.ones)
+	case 5:
+		drawFive(pixels, bitClocks, bits, ph.always, ph.ones)
+	default:
+		for x := range ph.length {
+			drawOne(pixels[x:], bitClocks, bits, ph.always, ph.ones)
 		}
+	}
+}
+
+//go:noinline
+func drawOne(pixels []uint32, bitClocks int, bits []uint32, always, ones uint32) {
+	at := 0
+	for _, lanes := range bits {
+		pixels[at] = always | lanes&ones
+		at += bitClocks
+	}
+}
+
+//go:noinline
+func drawFour(pixels []uint32, bitClocks int, bits []uint32, always, ones uint32) {
+	at := 0
+	for _, lanes := range bits {
+		run, word := (*[4]uint32)(pixels[at:at+4:at+4]), always|lanes&ones
+		run[0], run[1], run[2], run[3] = word, word, word, word
+		at += bitClocks
+	}
+}
+
+//go:noinline
+func drawFive(pixels []uint32, bitClocks int, bits []uint32, always, ones uint32) {
+	at := 0
+	for _, lanes := range bits {
+		run, word := (*[5]uint32)(pixels[at:at+5:at+5]), always|lanes&ones
+		run[0], run[1], run[2], run[3], run[4] = word, word, word, word, word
+		at += bitClocks
 	}
 }

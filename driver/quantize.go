@@ -18,10 +18,37 @@ func (e *Encoder) quantize(levels []uint16, r rounding) {
 		for i, level := range levels {
 			steps[i] = e.dither(i, uint32(level)*top)
 		}
+	case top == 0xFF: // with no division, which a Pi Zero lacks
+		half := uint32(r) / 0xFF
+		for i, level := range levels {
+			steps[i] = uint16(toByte(uint32(level) + half))
+		}
 	default:
 		for i, level := range levels {
 			steps[i] = uint16((uint32(level)*top + uint32(r)) / full)
 		}
+	}
+}
+
+// toByte divides a level by 257, rounding down. It is exact up to 65535 + 128.
+func toByte(level uint32) byte { return byte((level - level>>8) >> 8) }
+
+// roundToBytes and dimToBytes are quantize for 8 bits on a pin, where 24 strips make it count.
+// They are functions of their own, so that on 32-bit ARM each has all of the few registers.
+//
+//go:noinline
+func roundToBytes(wire []byte, levels []uint16) {
+	wire = wire[:len(levels)]
+	for i, level := range levels {
+		wire[i] = toByte(uint32(level) + 128)
+	}
+}
+
+//go:noinline
+func dimToBytes(wire []byte, levels []uint16, scale uint32) {
+	wire = wire[:len(levels)]
+	for i, level := range levels {
+		wire[i] = toByte(uint32(level) * scale / undimmed)
 	}
 }
 

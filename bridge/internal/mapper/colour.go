@@ -80,12 +80,12 @@ func applyGamma(value, most int, gamma float64) uint16 {
 // paint fills the segment's levels from its channels. It never touches a black LED.
 func (s *segment) paint(levels []uint16, channels []byte, in input, brightness float64) {
 	c := &s.colouring
-	var scales [colours]uint32 // 1 is 65536
+	var scales [colours]uint32
 	for colour, strength := range c.strength {
-		scales[colour] = uint32(math.Round(strength * brightness * (1 << 16)))
+		scales[colour] = uint32(math.Round(strength * brightness * unscaled))
 	}
-	if in == rgb8 && len(c.order) == 3 {
-		s.paintRGB(levels, channels, &scales)
+	if in == s.input && s.channelOf != nil {
+		s.paintPlain(levels, channels, &scales)
 		return
 	}
 	for led, pixel := range s.pixelOf {
@@ -99,18 +99,61 @@ func (s *segment) paint(levels []uint16, channels []byte, in input, brightness f
 	}
 }
 
-// paintRGB is paint for nearly every strip, at a quarter of the cost.
-func (s *segment) paintRGB(levels []uint16, channels []byte, scales *[colours]uint32) {
-	curve := (*[256]uint16)(s.colouring.curve8)
-	a, b, c := s.colouring.order[0], s.colouring.order[1], s.colouring.order[2]
-	scaleA, scaleB, scaleC := scales[a], scales[b], scales[c]
+// plainChannels returns, for each of a segment's levels, the channel that it comes from, or black.
+// It is nil unless there is just one: a byte for each of the chip's colours.
+func (s *segment) plainChannels() []int32 {
+	order := s.colouring.order
+	if s.input != (input{len(order), 1}) {
+		return nil
+	}
+	channelOf := slices.Repeat([]int32{black}, len(s.pixelOf)*len(order))
 	for led, pixel := range s.pixelOf {
-		if pixel != black {
-			in, out := channels[3*pixel:][:3], levels[3*led:][:3]
-			out[0], out[1], out[2] = scale(curve[in[a]], scaleA), scale(curve[in[b]], scaleB), scale(curve[in[c]], scaleC)
+		for place, colour := range order {
+			if pixel != black {
+				channelOf[led*len(order)+place] = pixel*int32(len(order)) + int32(colour)
+			}
+		}
+	}
+	return channelOf
+}
+
+// paintPlain is paint for nearly every strip, at a fraction of the cost.
+func (s *segment) paintPlain(levels []uint16, channels []byte, scales *[colours]uint32) {
+	curve, order := (*[256]uint16)(s.colouring.curve8), s.colouring.order
+	if !slices.ContainsFunc(order, func(colour int) bool { return scales[colour] != scales[red] }) {
+		lookUp(levels, s.channelOf, channels, curve, scales[red])
+		return
+	}
+	lookUp(levels, s.channelOf, channels, curve, unscaled)
+	for place, colour := range order {
+		for i := place; i < len(levels); i += len(order) {
+			levels[i] = scale(levels[i], scales[colour])
 		}
 	}
 }
+
+// lookUp is a function of its own, so that on 32-bit ARM it has all of the few registers.
+//
+//go:noinline
+func lookUp(levels []uint16, channelOf []int32, channels []byte, curve *[256]uint16, by uint32) {
+	levels = levels[:len(channelOf)]
+	_ = curve[0] // both spare the loop a check
+	if by == unscaled {
+		for i, channel := range channelOf {
+			if uint(channel) < uint(len(channels)) { // not black
+				levels[i] = curve[channels[channel]]
+			}
+		}
+		return
+	}
+	for i, channel := range channelOf {
+		if uint(channel) < uint(len(channels)) {
+			levels[i] = scale(curve[channels[channel]], by)
+		}
+	}
+}
+
+const unscaled = 1 << 16
 
 func scale(level uint16, by uint32) uint16 { return uint16((uint32(level)*by + 1<<15) >> 16) }
 

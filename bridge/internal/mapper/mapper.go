@@ -28,6 +28,7 @@ type segment struct {
 	input     input
 	pixels    int
 	pixelOf   []int32 // for each LED, its pixel or black
+	channelOf []int32 // see plainChannels
 	firstLED  int
 	colouring colouring
 }
@@ -44,7 +45,11 @@ func New(o config.Output) *Mapper {
 	universes, tables := o.Universes(), curves{}
 	leds, longest := 0, 0
 	for _, s := range o.Segments {
-		seg := segment{input: input{s.InputColours, s.InputBytes}, pixels: s.Pixels, pixelOf: s.Layout(), firstLED: leds, colouring: newColouring(s, tables)}
+		seg := segment{
+			input: input{s.InputColours, s.InputBytes}, pixels: s.Pixels, pixelOf: s.Layout(),
+			firstLED: leds, colouring: newColouring(s, tables),
+		}
+		seg.channelOf = seg.plainChannels()
 		for r := range s.Runs() {
 			place, _ := slices.BinarySearch(universes, r.Universe)
 			seg.runs = append(seg.runs, run{place, r.Channel - 1, r.Length})
