@@ -83,20 +83,19 @@ func (b *playback) run() {
 	}
 	var name string
 	for failures := 0; b.locked(func() { name = c.name() }); {
-		switch played := b.playFile(name); {
-		case played:
-			failures = 0
-		case c.mode != Idle:
-			return
-		default:
-			failures++
-		}
-		if !c.loop {
+		length, played := b.playFile(name)
+		if !c.loop || !played && c.mode != Idle {
 			return
 		}
-		b.locked(func() { c.index = (c.index + 1) % len(c.names) })
-		if failures == len(c.names) {
+		// The next file is made ready while this one's last frame shows.
+		b.locked(func() {
+			c.start = c.start.Add(length)
+			c.index = (c.index + 1) % len(c.names)
+		})
+		failures++
+		if played {
 			failures = 0
+		} else if failures%len(c.names) == 0 {
 			b.rest()
 		}
 	}
@@ -112,14 +111,14 @@ func (b *playback) rest() {
 	b.sleepUntil(time.Now().Add(retryEvery))
 }
 
-// playFile tells whether the file played to its end.
-func (b *playback) playFile(name string) bool {
+// playFile returns the file's length, if it played to its end.
+func (b *playback) playFile(name string) (length time.Duration, played bool) {
 	s, err := b.folder.open(name)
 	if err != nil {
 		if b.cue.mode == Requested { // checkIdle and follow tell of the others
 			b.locked(func() { b.setFailure(name, err) })
 		}
-		return false
+		return 0, false
 	}
 	defer s.close()
 	lacking := b.channels.lacking(s)
@@ -129,14 +128,11 @@ func (b *playback) playFile(name string) bool {
 			b.setFailure(name, refuse(ErrBadFile, s.name, "%v", err))
 			b.cue.start = time.Time{}
 		})
-		return false
+		return 0, false
 	}
-	return b.locked(func() {
+	return s.Duration(), b.locked(func() {
 		if b.failed == name {
 			b.setFailure("", nil)
-		}
-		if b.cue.loop { // the next file is made ready while this one's last frame shows
-			b.cue.start = b.cue.start.Add(s.Duration())
 		}
 	})
 }
