@@ -10,6 +10,7 @@ import { isAllDark, showMaster, startMaster } from "./master.js";
 import { Outputs } from "./outputs.js";
 import { showProblems } from "./problems.js";
 import { showInputs, showSenders } from "./senders.js";
+import { showSequences, startSequences } from "./sequences.js";
 import { refreshSettings, showSettings, startSettings } from "./settings.js";
 import { showLevels, showUniverse, startUniverse } from "./universe.js";
 import { count, duration } from "./words.js";
@@ -60,6 +61,7 @@ function showStatus(status) {
   showSenders(find("#senders", HTMLElement), status.universes);
   showInputs(status.inputs ?? []);
   showUniverse(status);
+  showSequences();
   showSettings(status);
   if (isFileNew) void refreshConfig();
 }
@@ -94,6 +96,7 @@ new Stream({
 startAccount();
 startMaster();
 startUniverse();
+startSequences();
 startSettings();
 startImport();
 addEventListener("saved", refreshConfig);

@@ -1,0 +1,63 @@
+//go:build linux
+
+package e2e
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/pixelbridge/pixelbridge/internal/fseq/fseqtest"
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+)
+
+func TestPageTakesASequenceToALoopAtBoot(t *testing.T) {
+	if !withBrowser(t) {
+		return
+	}
+	const carol = `Carol #1 of the <b>Bells 100%.fseq`
+	const row = `[data-sequence="` + carol + `"] `
+	s := start(t, playerStrip)
+	p := openPhone(t, signedInURL)
+	upload := func(files ...string) {
+		p.reach("#sequence-files")
+		p.do(chromedp.SetUploadFiles(chromedp.CSS("#sequence-files"), files))
+	}
+	p.press(`nav [href="#sequences"]`)
+	p.sees("#sequences", "Upload sequences")
+	p.awaitGone("#player")
+	p.photograph("sequences-unused")
+
+	upload(writeFile(t, carol, steadySong(1, 2, 3)), writeFile(t, "cut.fseq", steadySong(1, 2, 3)[:99]), writeFile(t, "b.fseq", steadySong(4, 5, 6)))
+	p.sees("#sequence-list", carol, "b.fseq", "1:00 · 40 fps")
+	p.sees("#uploads", `"cut.fseq" is cut short`)
+	p.press(row + "[name=play]")
+	s.awaitPixel("010203")
+	p.sees("#player", carol, "Playing", "of 1:00")
+	p.press("#player-stop")
+	p.sees("#player", "Nothing plays")
+
+	p.press(row + "[data-idle]")
+	p.sees("#player", carol, "Idle list")
+	p.sees(row, "Idle 1")
+	if saved, _ := os.ReadFile(s.config); !strings.Contains(string(saved), carol) {
+		t.Errorf("the file has no idle list:\n%s", saved)
+	}
+	p.photograph("sequences-playing")
+
+	// On a slow cable an upload lasts long enough to be seen, and to be cancelled.
+	run(t, onDesk("tc", "qdisc", "add", "dev", "eth0", "root", "tbf", "rate", "8mbit", "burst", "32k", "latency", "50ms")...)
+	upload(writeFile(t, "large.fseq", string(fseqtest.Sequence{Frames: 24, Channels: 1 << 20}.Header(nil))+strings.Repeat("\x01", 24<<20)))
+	p.await("the bar is under way", "true", `() => { const {position} = document.querySelector("#uploads progress"); return position > 0 && position < 1; }`)
+	p.photograph("sequences-uploading")
+	p.press("#uploads button")
+	p.awaitGone("#uploads")
+
+	p.press(row+"[name=remove]", "#remove-sequence .danger")
+	p.awaitGone(row)
+	testkit.Eventually(t, "the folder", []string{"b.fseq"}, s.storedFiles)
+	p.sees("#player", "Nothing plays")
+	s.awaitProblem(false, "sequences.idle")
+}
