@@ -131,6 +131,33 @@ func TestAnEvenSenderJoinedInMidFrameStopsTearing(t *testing.T) {
 	}
 }
 
+// TestMeasureTheDelay passes a show of 40 frames a second on in bunches, every 30 to 80 ms.
+func TestMeasureTheDelay(t *testing.T) {
+	if !measuring(t) {
+		return
+	}
+	const frames, period = 400, 25 * time.Millisecond
+	start(t, "inputs: {delay: 120ms}\noutputs: [{chip: ws2801, pixels: 6, universe_size: 3, flush: frame}]")
+	d, random, began := newDesk(t, 1, 0), rand.New(rand.NewPCG(1, 2)), time.Now()
+	var release time.Duration
+	for n := range frames {
+		for release < time.Duration(n)*period {
+			release += 30*time.Millisecond + time.Duration(random.Int64N(int64(50*time.Millisecond)))
+		}
+		time.Sleep(time.Until(began.Add(release)))
+		for u := range 6 {
+			d.send(sacnPort, testkit.Desk.Data(u+1, n, 1, byte(n>>8), byte(n)))
+		}
+	}
+	stripShows(t, "0.0", "ws2801", testkit.Fill(6, 1, (frames-1)>>8, (frames-1)&255))
+	shown := slices.DeleteFunc(stripFrames(t, "0.0", "ws2801"), func(f frame) bool {
+		return f.data[0] == 0 || !bytes.Equal(f.data[3:], f.data[:len(f.data)-3]) // before the show, or torn
+	})
+	shown = slices.CompactFunc(shown, func(a, b frame) bool { return bytes.Equal(a.data, b.data) })
+	even := slices.DeleteFunc(intervals(shown), func(i time.Duration) bool { return (i - period).Abs() > 3*time.Millisecond })
+	t.Logf("%d of %d frames showed whole, and %d of %d intervals were within 3 ms of 25", len(shown), frames, len(even), len(shown)-1)
+}
+
 func TestASenderFasterThanTheWireBuildsNoLag(t *testing.T) {
 	for _, flush := range []string{"tick", "frame"} {
 		t.Run(flush, func(t *testing.T) {

@@ -84,6 +84,73 @@ func TestArtNetDiscovery(t *testing.T) {
 	}
 }
 
+func TestARepliedPortHasItsOutputsRateAndAnyCanBeTargeted(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	start(t, `outputs:
+  - {chip: apa102, device: virtual, pixels: 299, universe_size: 3, fps: 50}
+  - {chip: apa102, pixels: 1, universe: 300, fps: 120}`)
+	d := newDesk(t, 1, artNetPort)
+	d.send(artNetPort, testkit.ArtPoll(0x20, 0, 1, 44, 1, 43))
+	replies := d.receive(2)
+	if got := fmt.Sprint(ports(replies)); got != "[192.0.2.10 44:299 192.0.2.10 45:300]" {
+		t.Fatalf("a poll for universes 299 and 300 drew %s", got)
+	}
+	if first, second := replies[0][226:228], replies[1][226:228]; string(first) != "\x00\x32" || string(second) != "\x00\x78" {
+		t.Errorf("RefreshRate is %v and %v, want 50 and 120", first, second)
+	}
+}
+
+// bindShared binds a port as python-sacn and QLC+ do.
+func bindShared(t *testing.T, ip string, port int) desk {
+	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error {
+		return raw.Control(func(fd uintptr) {
+			testkit.Check(t, syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1))
+		})
+	}}
+	conn, err := config.ListenPacket(t.Context(), "udp4", fmt.Sprintf("%s:%d", ip, port))
+	testkit.Check(t, err)
+	t.Cleanup(func() { _ = conn.Close() })
+	return desk{UDPConn: conn.(*net.UDPConn), t: t}
+}
+
+func TestASenderOnThePiThatBindsOurPortTakesNoPackets(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	start(t, "outputs: [{chip: ws2801, pixels: 1}]")
+	ledFx, script := bindShared(t, "0.0.0.0", sacnPort), bindShared(t, "0.0.0.0", artNetPort)
+	from := testkit.SACN{Priority: 100}
+	ledFx.sendTo("127.0.0.1", sacnPort, from.Data(1, 1, 1, 0, 0))
+	stripShows(t, "0.0", "ws2801", []byte{1, 0, 0})
+	ledFx.sendTo("127.0.0.1", sacnPort, from.Terminate(1, 2))
+	script.sendTo("127.0.0.1", artNetPort, testkit.ArtDmx(1, 0, 0, 2, 0))
+	stripShows(t, "0.0", "ws2801", []byte{0, 2, 0})
+
+	from.Priority = 150
+	keepSending(t, 25*time.Millisecond, func(n int) { ledFx.sendTo(piAddress, sacnPort, from.Data(1, n, 3, 0, 0)) })
+	stripShows(t, "0.0", "ws2801", []byte{3, 0, 0})
+	other := newDesk(t, 1, 0)
+	other.send(sacnPort, testkit.SACN{Priority: 200}.Data(1, 1, 0, 0, 4))
+	stripShows(t, "0.0", "ws2801", []byte{0, 0, 4})
+}
+
+func TestADeskOnThePiKeepsTheAddressThatItBoundForItsInput(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	before := bindShared(t, "127.0.0.1", sacnPort)
+	start(t, "outputs: [{chip: ws2801, pixels: 1}]")
+	after := bindShared(t, piAddress, sacnPort)
+	for ip, input := range map[string]desk{"127.0.0.1": before, piAddress: after} {
+		before.sendTo(ip, sacnPort, testkit.Desk.Data(7, 1))
+		if got := len(input.receive(1)); got != 1 {
+			t.Errorf("the input at %s got %d packets", ip, got)
+		}
+	}
+}
+
 func TestWiresharkDecodesTheFirst255Replies(t *testing.T) {
 	need(t, "tshark", "text2pcap")
 	if !onPi(t) {
@@ -232,7 +299,7 @@ func TestKernelDropsAreCountedAndTold(t *testing.T) {
 }
 
 func TestACrowdOfOtherUniversesIsCountedAndNamedAndCanBecomeOurs(t *testing.T) {
-	if !aloneOnPi(t) {
+	if !onPi(t) {
 		return
 	}
 	const frames, crowd = 60, 250

@@ -110,6 +110,9 @@ func (r *Receiver) limitDelayed(now time.Time) {
 			}
 		}
 		r.release(largest, now, now)
+		if len(largest.streams) == 0 {
+			r.flush(largest, now) // or senders that have come and gone would pile up in the merge
+		}
 	}
 }
 

@@ -66,7 +66,7 @@ func (r *Receiver) deliver(a arrival, now time.Time) {
 	if f.habit.isCopy(p, a) {
 		return
 	}
-	opens, wasWhole := f.habit.observe(p, a, now, r.rules.FrameGap)
+	opens, wasWhole := f.habit.observe(p, a, now)
 	steady := f.habit.steady(now)
 	if !steady {
 		opens = overwrites

@@ -8,6 +8,7 @@ import (
 const (
 	// longestPause is the most that a link holds back the rest of a frame. After it the sender has stopped.
 	longestPause = 120 * time.Millisecond
+	burstGap     = 3 * time.Millisecond // what comes closer than this came together
 	slowestFrame = 110 * time.Millisecond
 
 	// Packets that come evenly, but this slowly, are a chase: each is a frame of its own.
@@ -145,14 +146,14 @@ func (h *habit) dismiss(p *piece) bool {
 }
 
 // observe notes a packet. It reports whether the packet opens a round and, if so, whether the one before was whole.
-func (h *habit) observe(p *piece, a arrival, now time.Time, gap time.Duration) (opens, wasWhole bool) {
+func (h *habit) observe(p *piece, a arrival, now time.Time) (opens, wasWhole bool) {
 	pause := now.Sub(h.lastAt)
 	step := p.step(a)
 	follows := h.counter.count(a)
 	if step > 1 && follows && h.counter.inUse() {
 		step = 0 // other universes took the numbers between
 	}
-	opens = h.round == 0 || h.opens(p, step, pause, gap)
+	opens = h.round == 0 || h.opens(p, step, pause)
 	wasWhole = h.whole()
 	if opens {
 		h.nextRound(p, now)
@@ -176,7 +177,7 @@ func (h *habit) observe(p *piece, a arrival, now time.Time, gap time.Duration) (
 }
 
 // opens reports that p belongs to the next round. step is how far its own number has moved, or 0 if that tells nothing.
-func (h *habit) opens(p *piece, step int, pause, gap time.Duration) bool {
+func (h *habit) opens(p *piece, step int, pause time.Duration) bool {
 	switch {
 	case h.closed, p.round == h.round, p == h.order.trueFirst:
 		return true
@@ -186,7 +187,7 @@ func (h *habit) opens(p *piece, step int, pause, gap time.Duration) bool {
 		return h.period > 0 && h.members[0] > 0 && h.whole() && startsNext
 	case step > h.frame-p.frame:
 		return true // the packet that this round lacks was lost
-	case step > 0 && pause < gap:
+	case step > 0 && pause < burstGap:
 		return false // it has only been overtaken
 	}
 	return h.order.stepsBack(p, step > 0)

@@ -96,7 +96,7 @@ func (r *Receiver) separate(from *sender, now time.Time) {
 	if s.hasLevels { // so that its first round starts where it did
 		h := &s.framer.habit
 		a := arrival{protocol: SACN, address: int64(s.universe.number), number: s.sequence.last}
-		h.observe(h.piece(a.address, 1), a, s.seenAt, r.rules.FrameGap)
+		h.observe(h.piece(a.address, 1), a, s.seenAt)
 	}
 }
 

@@ -40,6 +40,7 @@ type SenderInfo struct {
 	SeenAt    time.Time // its last levels there; for DDP, its last block anywhere
 	Sent      SlotSet   // the slots that it has ever sent there
 	Lit       SlotSet   // those that it has ever sent above 0
+	Length    int       // of its longest sACN or Art-Net packet of late, in slots
 	Unclaimed SlotSet   // those whose per-address priority is 0
 
 	// These are of the sender as a whole, so each of its universes gives the same.
@@ -48,7 +49,8 @@ type SenderInfo struct {
 	IncompleteShare float64 // of its frames of late, from 0 to 1
 }
 
-const overrunMemory = 5 * time.Second
+// ofLate is longer than an idle Art-Net sender's four seconds.
+const ofLate = 5 * time.Second
 
 // Universes describes every universe in use, in order.
 func (r *Receiver) Universes(now time.Time) []Info {
@@ -78,11 +80,12 @@ func (s *stream) info(now time.Time) SenderInfo {
 		Winning:         s.winning,
 		Syncing:         s.framer.sync.syncing,
 		Frozen:          s.framer.sync.frozen,
-		Overruns:        now.Sub(s.tailAt) < overrunMemory && needs.Has(Slots-3) && !needs.Has(Slots-2),
+		Overruns:        now.Sub(s.tailAt) < ofLate && needs.Has(Slots-3) && !needs.Has(Slots-2),
 		Since:           s.since,
 		Sent:            s.arriving.written,
 		SeenAt:          s.lastHeard(),
 		Lit:             slotsAboveZero(&s.lit),
+		Length:          s.longest,
 		Unclaimed:       unclaimed,
 		Frames:          losses.frames,
 		Incomplete:      losses.incomplete,

@@ -4,7 +4,6 @@ import "time"
 
 const (
 	usualPeriod = 25 * time.Millisecond // until the sender's own is known
-	bunchGap    = 3 * time.Millisecond  // frames closer than this came in one bunch
 	periodOver  = 2 * time.Second       // how far back the period is measured
 )
 
@@ -45,7 +44,7 @@ func (p *pace) arrive(frames []delayedFrame, now time.Time) {
 	if newest.steps == 0 {
 		return
 	}
-	if now.Sub(p.lastAt) >= bunchGap || p.inBunch > 100 {
+	if now.Sub(p.lastAt) >= burstGap || p.inBunch > 100 {
 		p.endBunch()
 	}
 	p.lastAt = now

@@ -103,6 +103,9 @@ func (r *Receiver) deliverUniverse(s *stream, number uint8, levels []byte, now t
 	if len(levels) > Slots-2 && slices.Max(levels[Slots-2:]) > 0 {
 		s.tailAt = now
 	}
+	if len(levels) >= s.longest || now.Sub(s.longestAt) > ofLate {
+		s.longest, s.longestAt = len(levels), now
+	}
 	r.writes = append(r.writes[:0], write{s, 0, levels, allSlots})
 	r.deliver(arrival{protocol: s.sender.id.Protocol, address: int64(s.universe.number), number: number}, now)
 }
@@ -132,7 +135,7 @@ func (r *Receiver) ddpBlock(p *ddp.Packet, id Sender, now time.Time) (verdict Ve
 		return verdict, false
 	}
 	from.lastBlock = now
-	push = from.streams[0].framer.sync.weighPush(offset, offset+int64(len(p.Data)), p.Push, r.rules.FrameGap, now)
+	push = from.streams[0].framer.sync.weighPush(offset, offset+int64(len(p.Data)), p.Push, now)
 	if len(r.writes) == 0 {
 		return verdict, push
 	}

@@ -71,6 +71,8 @@ type stream struct {
 	seenAt       time.Time // its last levels or, before the first, its last packet
 	prioritiesAt time.Time
 	tailAt       time.Time // when channel 511 or 512 was last above 0
+	longest      int       // of its packets of late
+	longestAt    time.Time
 	rate         meter
 
 	// In the frame being gathered.

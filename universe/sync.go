@@ -73,9 +73,9 @@ func (r *Receiver) sync(f *framer, now time.Time) {
 
 // weighPush notes a DDP block, and reports whether its push ends a frame.
 // OpenRGB pushes every block, which shows when the same frame carries on after a push.
-func (s *syncState) weighPush(offset, end int64, push bool, gap time.Duration, now time.Time) bool {
+func (s *syncState) weighPush(offset, end int64, push bool, now time.Time) bool {
 	pause := now.Sub(s.pushedAt)
-	inBurst := offset >= s.pushedEnd && pause < gap
+	inBurst := offset >= s.pushedEnd && pause < burstGap
 	paced := offset == s.pushedEnd && push && pause < chaseRound
 	if inBurst || paced {
 		s.syncing = false

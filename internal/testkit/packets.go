@@ -48,6 +48,14 @@ func (s SACN) Data(universe, sequence int, slots ...byte) []byte {
 	return s.root(4, pdu(u32(2), name, []byte{s.Priority}, u16(s.SyncAddress), []byte{byte(sequence), s.Options}, u16(universe), dmp))
 }
 
+// Draft is a data packet of the standard's draft, revision 0.2.
+func (s SACN) Draft(universe, sequence int, slots ...byte) []byte {
+	name := make([]byte, 32)
+	copy(name, s.Name)
+	dmp := pdu([]byte{0x02, 0xA1, 0, s.StartCode, 0, 1}, u16(len(slots)), slots)
+	return s.root(3, pdu(u32(2), name, []byte{s.Priority, byte(sequence)}, u16(universe), dmp))
+}
+
 // Terminate is a stream-terminated packet.
 func (s SACN) Terminate(universe, sequence int) []byte {
 	s.Options |= Terminated
@@ -72,6 +80,11 @@ func artNet(opcodeHigh byte, body ...[]byte) []byte {
 // ArtDmx is not padded to an even length, as xLights sends it.
 func ArtDmx(portAddress, sequence int, slots ...byte) []byte {
 	return artNet(0x50, []byte{byte(sequence), 0, byte(portAddress), byte(portAddress >> 8)}, u16(len(slots)), slots)
+}
+
+// FromPhysical returns an ArtDmx as one of its sender's other ports would send it.
+func FromPhysical(port byte, artDmx []byte) []byte {
+	return slices.Concat(artDmx[:13], []byte{port}, artDmx[14:])
 }
 
 // ArtSync is the one form of that packet.

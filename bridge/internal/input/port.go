@@ -57,6 +57,14 @@ func (p *port) listen(number int) {
 	}()
 }
 
+// claimAddresses keeps unicast coming to us when a sender on this host binds the same port, as LedFx does.
+// Art-Net to the host's other addresses is left alone, since a desk here needs it for the replies to its polls.
+func (p *port) claimAddresses() {
+	if p.served != nil && p.protocol != universe.DDP {
+		p.socket.Claim(p.protocol == universe.SACN)
+	}
+}
+
 // closeUnless closes the socket if it has failed, or has another number.
 func (p *port) closeUnless(number int) {
 	p.inputs.mu.Lock()

@@ -49,6 +49,7 @@ func (in *Inputs) Keep(now time.Time) {
 	}
 	for _, p := range in.ports {
 		p.listen(portNumber(settings, p.protocol))
+		p.claimAddresses()
 		p.countDrops(now)
 		p.keepCrowdOut(now)
 	}

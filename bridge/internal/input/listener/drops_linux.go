@@ -31,6 +31,11 @@ func (s *Socket) Drops() Drops {
 	s.count()
 	drops := s.unreported
 	s.unreported = Drops{}
+	for _, c := range s.currentClaims() {
+		more := c.Drops()
+		drops.Overflow += more.Overflow
+		drops.Blocked += more.Blocked
+	}
 	return drops
 }
 
@@ -73,6 +78,9 @@ func hostOverflows() (uint32, error) {
 
 // Block has the kernel discard the data packets of some runs of universes, in place of any before. With none, all pass again.
 func (s *Socket) Block(l Layout, runs [][2]int) (err error) {
+	for _, c := range s.currentClaims() {
+		_ = c.Block(l, runs) // if the kernel refuses, the packets are only read and ignored
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(runs) == 0 {

@@ -16,8 +16,8 @@ import (
 // have, at the 4 KiB a packet that some network drivers charge.
 const WantedBuffer = 4 << 20
 
-// maxDatagram fits a DDP block in a jumbo frame.
-const maxDatagram = 9216
+// maxDatagram is the most that UDP carries. Some senders put a whole output in one DDP block.
+const maxDatagram = 65507
 
 // A Packet is one datagram. Data is only valid during the call that it is passed to.
 type Packet struct {
@@ -40,6 +40,7 @@ type Socket struct {
 	conn *net.UDPConn
 	raw  syscall.RawConn
 	tally
+	reader
 }
 
 // Drops are the packets that the kernel discarded, since they were last asked for.
@@ -59,10 +60,14 @@ type Layout struct {
 // Open binds the port. A shared port can also be bound by a desk on the same
 // host. It is IPv4 alone, since a dual-stack socket would lose unicast to QLC+'s.
 func Open(port int, shared bool) (*Socket, error) {
+	return open(netip.IPv4Unspecified(), port, shared)
+}
+
+func open(addr netip.Addr, port int, shared bool) (*Socket, error) {
 	lc := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error {
 		return control(raw, func(fd uintptr) error { return prepare(fd, shared) })
 	}}
-	conn, err := lc.ListenPacket(context.Background(), "udp4", fmt.Sprintf(":%d", port))
+	conn, err := lc.ListenPacket(context.Background(), "udp4", fmt.Sprintf("%v:%d", addr, port))
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +100,10 @@ func repeat(read func() error) error {
 func (s *Socket) Wake() { _ = s.conn.SetReadDeadline(time.Now()) }
 
 // Close ends Serve.
-func (s *Socket) Close() error { return s.conn.Close() }
+func (s *Socket) Close() error {
+	s.stop()
+	return s.conn.Close()
+}
 
 // LocalAddr returns this host's address as the sender of p would reach it.
 func LocalAddr(p Packet) netip.Addr {

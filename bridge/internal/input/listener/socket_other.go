@@ -10,7 +10,15 @@ import (
 	"golang.org/x/net/ipv4"
 )
 
-type tally struct{}
+type (
+	tally  struct{}
+	reader struct{}
+)
+
+func (reader) stop() {}
+
+// Claim does nothing, since other systems share a port by other rules.
+func (s *Socket) Claim(bool) {}
 
 // Drops returns zeros, since only Linux tells.
 func (s *Socket) Drops() Drops { return Drops{} }
@@ -27,7 +35,7 @@ func (s *Socket) Reply(p Packet, port uint16, data []byte) error {
 // Serve passes packets to h until the socket is closed or fails.
 func (s *Socket) Serve(h Handler) error {
 	_ = s.conn.SetReadBuffer(WantedBuffer) // the system's own size will do if it refuses
-	data, batch := make([]byte, 1<<16), make([]Packet, 1)
+	data, batch := make([]byte, maxDatagram), make([]Packet, 1)
 	return repeat(func() error {
 		if err := s.conn.SetReadDeadline(h.Drained(time.Now())); err != nil {
 			return err
