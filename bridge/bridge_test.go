@@ -35,6 +35,7 @@ func TestEveryPacketIsCountedByWhatBecameOfIt(t *testing.T) {
 }
 
 func TestOnLoss(t *testing.T) {
+	t.Parallel()
 	n := newNode(t).start(
 		"on_loss: hold, pixels: 2, universe: 1, universe_size: 3", "on_loss: blackout, pixels: 2, universe: 1, universe_size: 3",
 		"on_loss: '#0000ff', brightness: 20, pixels: 2, universe: 1, universe_size: 3", "on_loss: fade, pixels: 2, universe: 1, universe_size: 3, flush: frame")
@@ -126,6 +127,7 @@ func TestAShorterTimeoutAppliesWithNoFurtherPacket(t *testing.T) {
 }
 
 func TestALogThatNobodyReadsDoesNotStopTheBlackout(t *testing.T) {
+	t.Parallel()
 	n := newNode(t)
 	reader, writer := io.Pipe()
 	defer func() { _ = reader.Close() }()

@@ -76,7 +76,7 @@ func (s *server) resident() float64 { return s.metric("process_resident_memory_b
 func (s *server) series() int { return strings.Count(s.do("GET", "/metrics", ""), "\npixelbridge_") }
 
 func TestTheShowGoesOnBesideAFlood(t *testing.T) {
-	if !aloneOnPi(t) {
+	if !onPi(t) {
 		return
 	}
 	s := start(t, "inputs: {frame_gap: 200ms}\noutputs: [{chip: apa102, pixels: 340, fps: 20}]")
@@ -111,7 +111,7 @@ func TestTheShowGoesOnBesideAFlood(t *testing.T) {
 }
 
 func TestReloadsUnderLoadLeakNothingAndBlinkNothing(t *testing.T) {
-	if !aloneOnPi(t, "--spi", "0.0 1.0") {
+	if !onPi(t, "--spi", "0.0 1.0") {
 		return
 	}
 	version := func(n int) string {
@@ -150,7 +150,7 @@ outputs:
 }
 
 func TestKilledWhileSavingItStartsWithTheOldOrTheNew(t *testing.T) {
-	if !aloneOnPi(t) {
+	if !onPi(t) {
 		return
 	}
 	version := func(n int) string {

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -21,11 +22,11 @@ import (
 
 // measuring is aloneOnPi for the figures of docs/performance.md. They are
 // logged, not judged, since they depend on the machine and on what else it does.
-func measuring(t *testing.T) bool {
+func measuring(t *testing.T, options ...string) bool {
 	if os.Getenv("E2E_MEASURE") == "" {
 		t.Skip("a measurement; set E2E_MEASURE=1")
 	}
-	return aloneOnPi(t)
+	return aloneOnPi(t, options...)
 }
 
 // processorTime adds up that of all the program's threads.
@@ -107,6 +108,26 @@ func TestMeasureManyUniverses(t *testing.T) {
 			memory := s.resident()
 			testkit.Eventually(t, "packets", uint64(frames*universes), func() uint64 { return s.status().Inputs[0].Packets })
 			t.Logf("%.1f frames a second: %.1f %% of a core, %.1f MiB, dropped %v", frames/took.Seconds(), 100*cpu.Seconds()/took.Seconds(), memory, s.status().Inputs[0].Dropped)
+		})
+	}
+}
+
+func TestMeasure24Pins(t *testing.T) {
+	for _, board := range piBoards {
+		t.Run(board, func(t *testing.T) {
+			if !measuring(t, "--dpi", "--board", board) {
+				return
+			}
+			const frames = 1200
+			s := start(t, pinShowConfig())
+			began, cpu := time.Now(), s.processorTime()
+			(&pinShow{desk: newDesk(t, 1, 0)}).play(frames)
+			cpu, took := s.processorTime()-cpu, time.Since(began)
+			memory := s.resident()
+			time.Sleep(100 * time.Millisecond)
+			s.stop(syscall.SIGTERM)
+			t.Logf("%.2f %% of frames shown, none mixed: %.1f %% of a core, %.1f MiB",
+				100*float64(len(shownOnPins(t, 0)))/frames, 100*cpu.Seconds()/took.Seconds(), memory)
 		})
 	}
 }
