@@ -1,7 +1,6 @@
 package bridge
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/internal/diagnosis"
@@ -38,7 +37,7 @@ func (b *Bridge) addTraffic(s *diagnosis.Snapshot) {
 // allProblems is never nil.
 func allProblems(s diagnosis.Snapshot) []Problem {
 	problems := []Problem{}
-	for _, p := range slices.Concat(diagnosis.Standing(s), diagnosis.Traffic(s)) {
+	for _, p := range diagnosis.All(s) {
 		problems = append(problems, Problem(p))
 	}
 	return problems

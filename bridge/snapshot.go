@@ -44,8 +44,9 @@ func inputStatus(p input.PortState, settings config.Inputs) InputStatus {
 	c := &p.Counts
 	s := InputStatus{
 		Protocol: p.Protocol.String(), Enabled: p.Number != 0, Up: p.Up, Port: p.Number, ReceiveBuffer: p.Buffer,
+		Frames: p.Frames, IncompleteFrames: p.Incomplete,
 		Dropped: map[string]uint64{
-			"malformed": c[input.Malformed], "out_of_sequence": c[universe.OutOfSequence] + c[universe.StuckSequence],
+			"malformed": c[input.Malformed], "out_of_sequence": c[universe.OutOfSequence],
 			"too_many_senders": c[universe.TooManySenders], "overflow": p.Overflow,
 		},
 		Ignored: map[string]uint64{

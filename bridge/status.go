@@ -40,6 +40,9 @@ type InputStatus struct {
 	Packets       uint64            `json:"packets"`
 	Dropped       map[string]uint64 `json:"dropped"` // by reason
 	Ignored       map[string]uint64 `json:"ignored"` // by reason
+	// Frames and IncompleteFrames are of all the protocol's senders, those that have left too.
+	Frames           uint64 `json:"frames"`
+	IncompleteFrames uint64 `json:"incomplete_frames"`
 }
 
 // OutputStatus describes one strip.

@@ -33,6 +33,9 @@ var (
 	inputUp       = define(gauge, "input_up", "Whether an enabled protocol's port is open.", "protocol")
 	receiveBuffer = define(gauge, "input_receive_buffer_bytes", "The receive buffer that the kernel gave.", "protocol")
 
+	inputFrames = define(counter, "input_frames_total", "Frames that senders sent, whole or not.", "protocol")
+	incomplete  = define(counter, "input_frames_incomplete_total", "Frames that lost a packet on the way.", "protocol")
+
 	universePackets = define(counter, "universe_packets_total", "Packets accepted for a universe.", "universe")
 	universeSenders = define(gauge, "universe_senders", "Live senders to a universe.", "universe")
 	universeLast    = define(gauge, "universe_last_packet_timestamp_seconds", "When a universe's last packet came, or 0 before the first.", "universe")
@@ -44,6 +47,9 @@ var (
 	current  = define(gauge, "output_current_amperes", "Estimated current of the frame being shown.", "output")
 	latency  = define(histogram, "output_latency_seconds", "Time from a frame being ready to its write beginning.", "output")
 	lateness = define(histogram, "output_tick_lateness_seconds", "How late each tick began.", "output")
+
+	masterBrightness = define(gauge, "master_brightness_ratio", "The master brightness, from 0 to 1.")
+	masterBlackout   = define(gauge, "master_blackout", "Whether the master blackout is on.")
 
 	problems  = define(gauge, "problems", "Problems that status lists.")
 	reloadOK  = define(gauge, "config_last_reload_successful", "Whether the last reload of the configuration succeeded.")
@@ -68,6 +74,8 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	s := c()
 	for _, in := range s.Inputs {
 		put(packets, float64(in.Packets), in.Protocol)
+		put(inputFrames, float64(in.Frames), in.Protocol)
+		put(incomplete, float64(in.IncompleteFrames), in.Protocol)
 		for reason, count := range in.Dropped {
 			put(dropped, float64(count), in.Protocol, reason)
 		}
@@ -97,6 +105,8 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		out <- cumulative(latency, o.Latency, o.Name)
 		out <- cumulative(lateness, o.TickLateness, o.Name)
 	}
+	put(masterBrightness, s.Master.Brightness/100)
+	put(masterBlackout, oneIf(s.Master.Blackout))
 	put(problems, float64(len(s.Problems)))
 	put(reloadOK, oneIf(s.ReloadOK))
 	put(buildInfo, 1, s.Version, runtime.Version())

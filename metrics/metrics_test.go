@@ -19,8 +19,11 @@ func TestEverySeries(t *testing.T) {
 	registry := prometheus.NewPedanticRegistry()
 	registry.MustRegister(metrics.NewCollector(func() bridge.Status {
 		return bridge.Status{
-			Version: "1.2.3", Problems: make([]bridge.Problem, 2),
-			Inputs:    []bridge.InputStatus{{Protocol: "ddp", Enabled: true, ReceiveBuffer: 99, Packets: 9, Dropped: map[string]uint64{"overflow": 2}, Ignored: map[string]uint64{"unmapped": 3}}},
+			Version: "1.2.3", Problems: make([]bridge.Problem, 2), Master: bridge.Master{Brightness: 40, Blackout: true},
+			Inputs: []bridge.InputStatus{{
+				Protocol: "ddp", Enabled: true, ReceiveBuffer: 99, Packets: 9, Frames: 8, IncompleteFrames: 1,
+				Dropped: map[string]uint64{"overflow": 2}, Ignored: map[string]uint64{"unmapped": 3},
+			}},
 			Outputs:   []bridge.OutputStatus{{Name: `a "b"`, Up: true, Amps: 1.5, Frames: 7, FramesSkipped: 6, Errors: 5, Latency: h, TickLateness: h}},
 			Universes: []bridge.UniverseStatus{{Universe: 1, Packets: 4, LastPacket: time.UnixMilli(1500), Senders: make([]bridge.SenderStatus, 2)}, {Universe: 2}},
 		}
@@ -44,6 +47,10 @@ output_current_amperes{output="a \"b\""} 1.5
 output_latency_seconds_bucket{output="a \"b\"",le="0.01"} 3
 output_latency_seconds_count{output="a \"b\""} 7
 output_tick_lateness_seconds_sum{output="a \"b\""} 3
+input_frames_total{protocol="ddp"} 8
+input_frames_incomplete_total{protocol="ddp"} 1
+master_brightness_ratio 0.4
+master_blackout 1
 problems 2
 config_last_reload_successful 0
 build_info{goversion="` + runtime.Version() + `",version="1.2.3"} 1`) {

@@ -38,6 +38,23 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} keeps dropping {{ $labels.protocol }} packets: {{ $labels.reason }}."
 
+      - alert: PixelbridgeFramesIncomplete
+        expr: rate(pixelbridge_input_frames_incomplete_total[1m]) / rate(pixelbridge_input_frames_total[1m]) > 0.03
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} gets incomplete {{ $labels.protocol }} frames. Its page names the sender: check that link."
+
+      # Dark by day is usual, so it asks only while a show is being sent.
+      - alert: PixelbridgeShowHidden
+        expr: >
+          (pixelbridge_master_blackout == 1 or pixelbridge_master_brightness_ratio == 0)
+          and on (instance) pixelbridge_universe_senders > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The master of {{ $labels.instance }} hides a show. Unless that is meant, raise it on the node's page."
+
       - alert: PixelbridgeTicksLate
         expr: histogram_quantile(0.99, rate(pixelbridge_output_tick_lateness_seconds_bucket[1m])) > 0.005
         for: 2m

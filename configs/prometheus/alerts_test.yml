@@ -70,6 +70,44 @@ tests:
           - exp_labels: {severity: warning, instance: pi, protocol: sacn, reason: overflow}
             exp_annotations: {summary: "pi keeps dropping sacn packets: overflow."}
 
+  - name: one frame in ten incomplete, but not one in a hundred or a protocol with no frames
+    interval: 5s
+    input_series:
+      - {series: 'pixelbridge_input_frames_total{instance="pi", protocol="sacn"}', values: 0+200x40}
+      - {series: 'pixelbridge_input_frames_incomplete_total{instance="pi", protocol="sacn"}', values: 0+20x40}
+      - {series: 'pixelbridge_input_frames_total{instance="pi", protocol="ddp"}', values: 0+200x40}
+      - {series: 'pixelbridge_input_frames_incomplete_total{instance="pi", protocol="ddp"}', values: 0+2x40}
+      - {series: 'pixelbridge_input_frames_total{instance="pi", protocol="artnet"}', values: 0x40}
+      - {series: 'pixelbridge_input_frames_incomplete_total{instance="pi", protocol="artnet"}', values: 0x40}
+    alert_rule_test:
+      - {alertname: PixelbridgeFramesIncomplete, eval_time: 1m}
+      - alertname: PixelbridgeFramesIncomplete
+        eval_time: 2m10s
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: pi, protocol: sacn}
+            exp_annotations: {summary: "pi gets incomplete sacn frames. Its page names the sender: check that link."}
+
+  - name: a master that hides a show, but not a dim one or a blackout with no sender
+    interval: 1m
+    input_series:
+      - {series: 'pixelbridge_master_blackout{instance="out"}', values: 1x20}
+      - {series: 'pixelbridge_universe_senders{instance="out", universe="1"}', values: 1x20}
+      - {series: 'pixelbridge_master_brightness_ratio{instance="zero"}', values: 0x20}
+      - {series: 'pixelbridge_universe_senders{instance="zero", universe="1"}', values: 1x20}
+      - {series: 'pixelbridge_master_brightness_ratio{instance="dim"}', values: 0.1x20}
+      - {series: 'pixelbridge_universe_senders{instance="dim", universe="1"}', values: 1x20}
+      - {series: 'pixelbridge_master_blackout{instance="day"}', values: 1x20}
+      - {series: 'pixelbridge_universe_senders{instance="day", universe="1"}', values: 0x20}
+    alert_rule_test:
+      - {alertname: PixelbridgeShowHidden, eval_time: 14m}
+      - alertname: PixelbridgeShowHidden
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: out}
+            exp_annotations: {summary: "The master of out hides a show. Unless that is meant, raise it on the node's page."}
+          - exp_labels: {severity: warning, instance: zero}
+            exp_annotations: {summary: "The master of zero hides a show. Unless that is meant, raise it on the node's page."}
+
   - name: one tick in ten late, but not one in three hundred
     interval: 5s
     input_series:

@@ -10,7 +10,7 @@ import (
 
 // A senderRule finds one cause among the senders to a universe. It returns what to say of it, or "".
 type senderRule struct {
-	find func(*universe.Info, *Snapshot) string
+	find func(*universe.Info, *traffic) string
 	like Problem // all but the message
 }
 
@@ -39,20 +39,20 @@ var senderRules = []senderRule{
 const wherePrioritiesAre = "An sACN sender sets its own; the others have `inputs.artnet.priority`, `inputs.ddp.priority` " +
 	"and `sequences.priority`."
 
-func senderProblems(s Snapshot) (problems []Problem) {
+func (t *traffic) senderProblems() (problems []Problem) {
 	for _, rule := range senderRules {
-		problems = append(problems, rule.apply(&s)...)
+		problems = append(problems, rule.apply(t)...)
 	}
 	return problems
 }
 
 // apply makes one problem of the universes that have the same senders.
-func (rule senderRule) apply(s *Snapshot) (problems []Problem) {
+func (rule senderRule) apply(t *traffic) (problems []Problem) {
 	var texts []string
 	where := map[string][]int{}
-	for i := range s.Universes {
-		u := &s.Universes[i]
-		text := rule.find(u, s)
+	for i := range t.Universes {
+		u := &t.Universes[i]
+		text := rule.find(u, t)
 		if text == "" || where[text] == nil && len(texts) == maxPerCause {
 			continue
 		}
@@ -69,7 +69,7 @@ func (rule senderRule) apply(s *Snapshot) (problems []Problem) {
 	return problems
 }
 
-func findFrozen(u *universe.Info, _ *Snapshot) string {
+func findFrozen(u *universe.Info, _ *traffic) string {
 	i := slices.IndexFunc(u.Senders, func(s universe.SenderInfo) bool { return s.Frozen })
 	if i < 0 {
 		return ""
@@ -77,23 +77,24 @@ func findFrozen(u *universe.Info, _ *Snapshot) string {
 	return title(u.Senders[i]) + " has stopped sending sync, and `strict_sync` holds its frames back"
 }
 
-func findOverrun(u *universe.Info, s *Snapshot) string {
+// findOverrun is for a segment that ends at channel 510, where another begins the next universe. One that runs on is a misfit.
+func findOverrun(u *universe.Info, t *traffic) string {
 	i := slices.IndexFunc(u.Senders, func(s universe.SenderInfo) bool { return s.Overruns })
-	if i < 0 {
+	if _, goesOn := t.universe(u.Number + 1); i < 0 || !goesOn || t.resized[u.Senders[i].Sender] {
 		return ""
 	}
 	return title(u.Senders[i]) + " has levels in channels 511-512, which are ignored, as the pixels here use 510 a universe"
 }
 
-func findMerged(u *universe.Info, s *Snapshot) string {
+func findMerged(u *universe.Info, t *traffic) string {
 	all, winners := rivals(u)
-	if len(winners) < 2 {
+	if !overlap(winners) {
 		return ""
 	}
-	return fmt.Sprintf("%s. Their levels are merged (%s), which can flicker", listRivals(all), strings.ToUpper(s.Config.Inputs.Merge))
+	return fmt.Sprintf("%s. Their levels are merged (%s), which can flicker", listRivals(all), strings.ToUpper(t.Config.Inputs.Merge))
 }
 
-func findHidden(u *universe.Info, _ *Snapshot) string {
+func findHidden(u *universe.Info, _ *traffic) string {
 	all, winners := rivals(u)
 	if len(winners) != 1 || len(all) < 2 {
 		return ""
@@ -118,9 +119,28 @@ func rivals(u *universe.Info) (all, winners []universe.SenderInfo) {
 	return all, winners
 }
 
-// givesWay reports that s is meant to yield to other.
+// givesWay reports that s is a sequence, which is meant to yield, or is only the last seconds of a program that was restarted.
 func givesWay(s, other universe.SenderInfo) bool {
-	return s.Protocol == universe.Sequence && s.Priority < other.Priority
+	if s.Protocol == universe.Sequence {
+		return s.Priority < other.Priority
+	}
+	return s.Protocol == universe.SACN && hostOf(s.Sender) == hostOf(other.Sender) && s.Name == other.Name && s.SeenAt.Before(other.Since)
+}
+
+// overlap reports that two of the senders claim one slot. If they share a universe without that, nothing is merged.
+func overlap(senders []universe.SenderInfo) bool {
+	free := slotRange(0, universe.Slots)
+	for i := range senders {
+		own := slots(senders[i].Sent)
+		if byUniverse(senders[i].Protocol) {
+			own = slotRange(0, universe.Slots).without(slots(senders[i].Unclaimed))
+		}
+		if !own.without(free).empty() {
+			return true
+		}
+		free = free.without(own)
+	}
+	return false
 }
 
 func listRivals(senders []universe.SenderInfo) string {

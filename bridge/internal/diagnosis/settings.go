@@ -11,7 +11,7 @@ import (
 
 // settingProblems are the settings that are valid, and yet leave LEDs dark.
 func settingProblems(s Snapshot) []Problem {
-	return slices.Concat(zeroBrightness(s.Config), zeroBalance(s.Config), virtualAmongReal(s.Outputs))
+	return slices.Concat(zeroBrightness(s.Config), zeroBalance(s.Config), virtualAmongReal(s.Outputs), heavyLimits(s))
 }
 
 // darkSegments has a problem like the given one for each output that has segments with the setting.
@@ -68,9 +68,32 @@ func virtualAmongReal(outputs []output.State) (problems []Problem) {
 		problems = append(problems, Problem{
 			Message: fmt.Sprintf("Output %s has `device: virtual`, so it shows on the page and lights no LED.",
 				outputTitle(o.Config.Name, o.Config.Models())),
-			Fix:    "Set its `device` to the pin or bus that the strip is wired to, such as gpio18 or /dev/spidev0.0, or remove the output.",
+			Fix: "Set its `device` to the pin or bus that the strip is wired to, " +
+				"such as gpio18 or /dev/spidev0.0, or remove the output.",
 			Output: o.Config.Name,
 			Cause:  "An output is virtual",
+		})
+	}
+	return problems
+}
+
+// heavyLimits waits, since a limit is there to dim a flash of white. It offers no change: only the owner knows the supply.
+func heavyLimits(s Snapshot) (problems []Problem) {
+	for _, o := range s.Outputs {
+		if o.DimmedSince.IsZero() || s.Now.Sub(o.DimmedSince) < settleTime {
+			continue
+		}
+		c := o.Config
+		if c.Strip.MaxAmps <= c.Strip.IdleAmps() {
+			continue // the file has a warning for that
+		}
+		problems = append(problems, Problem{
+			Message: fmt.Sprintf("`max_amps: %g` dims output %s to under a quarter of its light.",
+				c.Strip.MaxAmps, outputTitle(c.Name, c.Models())),
+			Fix: "If the power supply and its wires give more, raise `max_amps`, which is in amperes. " +
+				"If not, lower `brightness`, so that the light does not change with the picture.",
+			Output: c.Name,
+			Cause:  "The current limit dims heavily",
 		})
 	}
 	return problems

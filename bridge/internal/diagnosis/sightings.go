@@ -11,28 +11,30 @@ import (
 // A sighting is a host whose packets were of no use.
 type sighting input.Sighting
 
-func sightingProblems(s Snapshot) (problems []Problem) {
-	for _, seen := range s.Sightings {
-		if p := sighting(seen).explain(s); p.Message != "" {
-			p.Message = sighting(seen).who(s) + " " + p.Message
-			problems = append(problems, p)
+func (t *traffic) sightingProblems() (problems []Problem) {
+	for _, one := range t.Sightings {
+		seen := sighting(one)
+		p := t.explain(seen)
+		if p.Message == "" {
+			continue
+		}
+		p.Message = t.who(seen.host()) + " " + p.Message
+		problems = append(problems, p)
+		if p.Cause == causeMisaddressed {
+			t.shifted[seen.host()] = true
 		}
 	}
 	return problems
 }
 
 // explain leaves the sender's name off the front of the message, which is empty if there is nothing to tell.
-func (seen sighting) explain(s Snapshot) Problem {
+func (t *traffic) explain(seen sighting) Problem {
 	protocol := protocolTitles[seen.Protocol]
 	switch seen.Verdict {
 	case universe.Unmapped:
-		return seen.explainUnmapped(s)
-	case universe.StuckSequence:
-		return Problem{
-			Message: fmt.Sprintf("sends %s with a sequence number that never moves, so its packets are dropped as repeats.", seen.what()),
-			Fix:     "Have the sender count its packets up, or update it. In Art-Net, a sequence of 0 turns the check off.",
-			Cause:   "A sequence number never moves",
-		}
+		return t.explainUnmapped(seen)
+	case universe.StartCode:
+		return t.explainStartCode(seen)
 	case universe.TooManySenders:
 		return Problem{
 			Message: fmt.Sprintf("is not heard on %s, because 8 other senders were there first.", seen.what()),
@@ -49,7 +51,7 @@ func (seen sighting) explain(s Snapshot) Problem {
 		return Problem{
 			Message: fmt.Sprintf("sends packets to the %s port that are not valid %[1]s.", protocol),
 			Fix: fmt.Sprintf("Set the sender's protocol to %s, or have it send to the port of its own protocol. This is UDP port %d.",
-				protocol, s.Inputs.Ports[seen.Protocol].Number),
+				protocol, t.Inputs.Ports[seen.Protocol].Number),
 			Cause: "Packets are not valid",
 		}
 	case input.OtherInterface:
@@ -63,26 +65,42 @@ func (seen sighting) explain(s Snapshot) Problem {
 	return Problem{}
 }
 
-func (seen sighting) is(sender universe.Sender) bool {
-	return sender.Protocol == seen.Protocol && sender.Addr == seen.From
+// explainStartCode is for universes that get no levels. Beside levels, other start codes are usual.
+func (t *traffic) explainStartCode(seen sighting) Problem {
+	if seen.Last.Sub(seen.First) < goesOnAfter {
+		return Problem{}
+	}
+	seen.Universes = slices.DeleteFunc(slices.Clone(seen.Universes), func(number int) bool {
+		u, used := t.universe(number + t.offset(seen.Protocol))
+		return !used || len(u.Senders) > 0 || seen.Last.Sub(u.LastPacket) < settleTime
+	})
+	if len(seen.Universes) == 0 || t.Now.Sub(seen.First) < settleTime {
+		return Problem{}
+	}
+	return Problem{
+		Message: fmt.Sprintf("sends %s only with a start code other than 0, which carries no levels.", seen.what()),
+		Fix:     "Set the sender's start code to 0.",
+		Cause:   "A sender sends no levels",
+	}
 }
+
+func (seen sighting) host() host { return host{seen.Protocol, seen.From} }
 
 // senderTo returns the host's sender to u, if it has one.
-func (seen sighting) senderTo(u *universe.Info) *universe.SenderInfo {
-	i := slices.IndexFunc(u.Senders, func(s universe.SenderInfo) bool { return seen.is(s.Sender) })
-	if i < 0 {
-		return nil
-	}
-	return &u.Senders[i]
-}
-
-func (seen sighting) who(s Snapshot) string {
-	for i := range s.Universes {
-		if sender := seen.senderTo(&s.Universes[i]); sender != nil {
-			return title(*sender)
+func (h host) senderTo(u *universe.Info) *universe.SenderInfo {
+	for i := range u.Senders {
+		if hostOf(u.Senders[i].Sender) == h {
+			return &u.Senders[i]
 		}
 	}
-	return seen.From.String()
+	return nil
+}
+
+func (t *traffic) who(h host) string {
+	if i := slices.IndexFunc(t.senders, func(s *sender) bool { return hostOf(s.Sender) == h }); i >= 0 {
+		return title(t.senders[i].SenderInfo)
+	}
+	return h.addr.String()
 }
 
 func (seen sighting) what() string {

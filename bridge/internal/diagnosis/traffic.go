@@ -1,46 +1,117 @@
 package diagnosis
 
 import (
-	"fmt"
+	"net/netip"
 	"slices"
+	"sort"
+	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/internal/input"
 	"github.com/pixelbridge/pixelbridge/universe"
 )
 
-// maxPerCause keeps a flood of senders with one fault from burying the rest.
-const maxPerCause = 4
+const (
+	// settleTime is how long a sender has to send all that it will, from its own start or the file's.
+	// Art-Net may leave a still universe for four seconds.
+	settleTime = 5 * time.Second
+
+	// maxPerCause keeps a flood of senders with one fault from burying the rest.
+	maxPerCause = 4
+)
+
+// traffic is a Snapshot with its senders gathered.
+type traffic struct {
+	Snapshot
+	senders  []*sender // in the order of their first universes
+	byID     map[universe.Sender]*sender
+	shifted  map[host]bool            // its addresses are shifted, which explains all that it misses
+	resized  map[universe.Sender]bool // its universes are of another size than some segment's
+	anyShown *sender                  // the first that is settled and reaches an output
+}
+
+// A sender is one source over all its universes. Since, SeenAt and Winning are for the whole of it.
+type sender struct {
+	universe.SenderInfo
+	settled bool // it has had settleTime
+}
+
+// A host is an address speaking one protocol.
+type host struct {
+	protocol universe.Protocol
+	addr     netip.Addr
+}
+
+func hostOf(s universe.Sender) host { return host{s.Protocol, s.Addr} }
 
 // Traffic lists the problems that come from what senders do.
 func Traffic(s Snapshot) []Problem {
-	return slices.Concat(overflows(s), sightingProblems(s), senderProblems(s))
+	t := newTraffic(s)
+	// In this order, as each leaves out what the one before has explained.
+	sighted := t.sightingProblems()
+	feeds := t.feedProblems()
+	senders := t.senderProblems()
+	return slices.Concat(t.overflows(), sighted, feeds, senders, t.lossyLinks())
+}
+
+func newTraffic(s Snapshot) *traffic {
+	t := &traffic{Snapshot: s, byID: map[universe.Sender]*sender{}, shifted: map[host]bool{}, resized: map[universe.Sender]bool{}}
+	for i := range s.Universes {
+		for j := range s.Universes[i].Senders {
+			t.gather(&s.Universes[i].Senders[j])
+		}
+	}
+	for _, from := range t.senders {
+		from.settled = s.Now.Sub(from.Since) >= settleTime && s.Now.Sub(s.Inputs.ConfiguredAt) >= settleTime
+		if t.anyShown == nil && from.settled && from.Winning {
+			t.anyShown = from
+		}
+	}
+	return t
+}
+
+func (t *traffic) gather(info *universe.SenderInfo) {
+	from := t.byID[info.Sender]
+	if from == nil {
+		from = &sender{SenderInfo: *info}
+		t.byID[info.Sender] = from
+		t.senders = append(t.senders, from)
+	}
+	from.Winning = from.Winning || info.Winning
+	if info.Since.Before(from.Since) {
+		from.Since = info.Since
+	}
+	if info.SeenAt.After(from.SeenAt) {
+		from.SeenAt = info.SeenAt
+	}
 }
 
 // universe describes one of the universes in use. During a reload, the file's may not all be.
-func (s *Snapshot) universe(number int) (*universe.Info, bool) {
-	i, ok := slices.BinarySearchFunc(s.Universes, number, func(u universe.Info, number int) int { return u.Number - number })
-	if !ok {
+func (t *traffic) universe(number int) (u *universe.Info, used bool) {
+	// By position, as an Info is too large to copy for each comparison.
+	i := sort.Search(len(t.Universes), func(i int) bool { return t.Universes[i].Number >= number })
+	if i == len(t.Universes) || t.Universes[i].Number != number {
 		return &universe.Info{Number: number}, false
 	}
-	return &s.Universes[i], true
+	return &t.Universes[i], true
 }
 
-func (s *Snapshot) overflowed(p input.PortState) bool {
-	return s.Now.Sub(p.OverflowAt) < 2*input.SightingAge
-}
-
-func overflows(s Snapshot) (problems []Problem) {
-	for _, p := range s.Inputs.Ports {
-		if !s.overflowed(p) {
-			continue
-		}
-		problems = append(problems, Problem{
-			Message: fmt.Sprintf("The kernel dropped %s packets, because its receive buffer of %d bytes was full.",
-				protocolTitles[p.Protocol], p.Buffer),
-			Fix: fmt.Sprintf("Send this host only the universes that it uses, or fewer frames. "+
-				"If the buffer is under %d, run `sudo sysctl -w net.core.rmem_max=%[1]d` and restart.", input.WantedBuffer),
-			Cause: "The receive buffer overflows",
-		})
+// offset is what to add to a number in the protocol's packets, to get a universe of the file.
+func (t *traffic) offset(p universe.Protocol) int {
+	if p == universe.ArtNet {
+		return t.Config.Inputs.ArtNet.Offset
 	}
-	return problems
+	return 0
+}
+
+// byUniverse reports that a protocol sends whole universes, and not runs of DDP channels.
+func byUniverse(p universe.Protocol) bool { return p == universe.SACN || p == universe.ArtNet }
+
+// shown lists the senders to u that reach its pixels. Before any has, as while a frame is delayed, it lists them all.
+func shown(u *universe.Info) []universe.SenderInfo {
+	if len(u.Senders) > 1 {
+		if winners := input.Winners(*u); len(winners) > 0 {
+			return winners
+		}
+	}
+	return u.Senders
 }
