@@ -322,7 +322,7 @@ func TestACrowdOfOtherUniversesIsCountedAndNamedAndCanBecomeOurs(t *testing.T) {
 			t.Errorf("problems: %v", s.status().Problems)
 		}
 	}
-	if sockets := run(t, "ss", "-lunm", "sport = 5568 or sport = 6454"); strings.Contains(sockets, ",d0)") {
+	if sockets := run(t, "ss", "-lunm", "( sport = 5568 or sport = 6454 ) and not src 127.0.0.1"); strings.Contains(sockets, ",d0)") {
 		t.Errorf("the kernel discarded none of the crowd:\n%s", sockets)
 	}
 	s.do("PUT", "/api/v1/config", "outputs: [{name: strip, chip: ws2801, pixels: 1, universe: 200}]")

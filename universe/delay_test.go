@@ -34,6 +34,26 @@ func TestCuesAndTheirEndAreAllDelayedAlike(t *testing.T) {
 	s.live(false)
 }
 
+func TestADelayKeepsARhythm(t *testing.T) {
+	s := newStage(t, 1, delayed(500*ms))
+	for beat := range 40 {
+		s.levels(1, desk, 1, 1)
+		s.wait(50 * ms)
+		s.levels(1, desk, 0, 1)
+		s.wait(50*ms - 1) // just before the flash of two beats ago
+		if beat > 10 {
+			s.slots(0)
+			s.wait(1)
+			s.slots(1)
+			s.wait(50 * ms)
+			s.slots(0)
+			s.wait(50 * ms)
+		} else {
+			s.wait(100*ms + 1)
+		}
+	}
+}
+
 func TestDelayedFramesAreShownWhenTheDelayOrTheListenerGoes(t *testing.T) {
 	for _, end := range []func(*stage){
 		func(s *stage) { s.SetRules(universe.DefaultRules()); s.Advance(universe.SACN, s.now) },

@@ -71,6 +71,9 @@ func (r *Receiver) detach(s *stream) {
 	if len(f.pending) == 0 {
 		f.gathering, f.skipped = false, false
 	}
+	if f.ended == len(f.streams) {
+		f.sync.released = true // no sync will come for those that are left
+	}
 	r.retireIfEmpty(f)
 }
 

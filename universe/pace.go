@@ -3,8 +3,10 @@ package universe
 import "time"
 
 const (
-	usualPeriod = 25 * time.Millisecond // until the sender's own is known
-	periodOver  = 2 * time.Second       // how far back the period is measured
+	usualPeriod   = 25 * time.Millisecond // until the sender's own is known
+	slowestEvened = 60 * time.Millisecond // slower frames may be a rhythm, which is kept
+	periodOver    = 2 * time.Second       // how far back the period is measured
+	longestBunch  = 100                   // frames; a sender that never pauses has its period measured too
 )
 
 // timing is when a delayed frame came, and when it was probably sent.
@@ -44,13 +46,13 @@ func (p *pace) arrive(frames []delayedFrame, now time.Time) {
 	if newest.steps == 0 {
 		return
 	}
-	if now.Sub(p.lastAt) >= burstGap || p.inBunch > 100 {
+	if now.Sub(p.lastAt) >= burstGap || p.inBunch > longestBunch {
 		p.endBunch()
 	}
 	p.lastAt = now
 	p.inBunch += newest.steps
 	period := p.period()
-	if period > slowestFrame {
+	if period > slowestEvened {
 		return
 	}
 	newest.earliest = p.bunchEnd.Add(-period / 2)
@@ -86,7 +88,7 @@ func (p *pace) due(t timing, delay time.Duration) time.Time {
 	onBeat := p.leftAt.Add(time.Duration(t.steps) * period)
 	var due time.Time
 	switch off := own.Sub(onBeat); {
-	case period > slowestFrame, off > period*15/16:
+	case period > slowestEvened, off > period*15/16:
 		due = own
 	case t.steps == 0:
 		due = onBeat

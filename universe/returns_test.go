@@ -120,6 +120,12 @@ func TestANewSenderWaitsForPrioritiesOnlyWhileItWouldDisplaceAnother(t *testing.
 	s.wait(1)
 	s.shown("[[2 2]]")
 
+	s = newStage(t, 1, syncUniverse)
+	s.levels(1, desk, 1, 1)
+	s.send(2, mainDesk.Data(1, 1, 2), mainDesk.Sync(999, 1))
+	s.wait(50 * ms)
+	s.shown("[[1] [2]]") // with no second sync
+
 	s = newStage(t, 1)
 	s.levels(1, desk, 1, 1)
 	s.levels(2, mainDesk, 2, 1)

@@ -195,7 +195,7 @@ func (r *Receiver) showEnded(u *universe, h host, now time.Time) {
 // awaitsPriorities reports that s is new, and might flash over another sender in slots that it does not claim.
 func (s *stream) awaitsPriorities(now time.Time) bool {
 	until := s.sender.waitUntil
-	isNew := !s.since.Before(until.Add(-2 * prioritiesWait))
+	isNew := until.Sub(s.since) <= 2*prioritiesWait // it began in the frame that started the wait, or since
 	return now.Before(until) && isNew && !s.arriving.perSlot && !s.ended
 }
 

@@ -11,7 +11,7 @@ type syncState struct {
 	force    bool   // run on if sync is lost
 	syncing  bool
 	frozen   bool // sync is lost, and StrictSync waits for it
-	released bool // no levels have come since the last sync
+	released bool // no levels have come since the last sync, so what is pending need not wait for the next
 	syncedAt time.Time
 	sequence sequenceCheck
 
@@ -60,12 +60,11 @@ func (r *Receiver) syncHost(h host, now time.Time) {
 // sync shows f's frame, and holds its next one for the next sync.
 func (r *Receiver) sync(f *framer, now time.Time) {
 	f.sync.syncing, f.sync.frozen = true, false
-	f.sync.syncedAt = now
+	f.sync.syncedAt, f.sync.released = now, true
 	f.habit.closed = true
 	r.agendas[f.host.protocol].checkAt(now.Add(syncTimeout(f.host.protocol)))
 	if (f.gathering || f.skipped) && f.lacksPackets(now) {
 		f.skip()
-		f.sync.released = true
 		return
 	}
 	r.show(f, now)

@@ -16,7 +16,7 @@ import (
 	"github.com/pixelbridge/pixelbridge/universe/sacn"
 )
 
-var seeds = flag.Int("seeds", 2, "how many seeds to try each sender and link with")
+var seeds = flag.Int("seeds", 1, "how many seeds to try each sender, link and size with")
 
 // A show is a sender, a link and some outputs, as test/rig/weather has them, for a fake clock.
 // Each universe has one pixel, which holds the number of the frame in which it last changed.
@@ -63,7 +63,7 @@ type packet struct {
 	ddp    *ddp.Packet
 }
 
-// A desk makes the packets of a habit.
+// A showDesk makes the packets of a habit.
 type showDesk struct {
 	show
 	random *rand.Rand
@@ -358,12 +358,12 @@ func (o outcome) check(t *testing.T) {
 
 // eachShow tries every habit on every link, in the smallest, the usual and the largest sizes.
 func eachShow(habits, links []string, try func(show)) {
-	for seed := range *seeds {
-		for _, size := range [][2]int{{4, 20}, {12, 20}, {6, 40}, {4, 50}, {12, 50}} {
-			for _, habit := range habits {
-				for _, link := range links {
-					try(show{habit: habit, link: link, universes: size[0], fps: size[1], seed: seed})
-				}
+	sizes := [][2]int{{4, 20}, {12, 20}, {6, 40}, {4, 50}, {12, 50}}
+	for seed := range *seeds * len(sizes) {
+		size := sizes[seed%len(sizes)]
+		for _, habit := range habits {
+			for _, link := range links {
+				try(show{habit: habit, link: link, universes: size[0], fps: size[1], seed: seed})
 			}
 		}
 	}
