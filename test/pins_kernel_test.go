@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -50,16 +51,20 @@ func TestOnARealKernelThePortsPictureIsTheStripsPulses(t *testing.T) {
 	const width, height = 1250, 188
 	header := fmt.Sprintf("P6\n%d %d\n255\n", width, height)
 	var picture []byte
-	testkit.Eventually(t, "the picture", fmt.Sprint(header, 3*width*height), func() string {
-		picture, _ = os.ReadFile(dump)
-		return fmt.Sprint(string(picture[:min(len(header), len(picture))]), len(picture)-len(header))
+	testkit.Eventually(t, "a whole picture of "+header, true, func() bool {
+		file, _ := os.ReadFile(dump)
+		var ok bool
+		picture, ok = bytes.CutPrefix(file, []byte(header))
+		return ok && len(picture) >= 3*width*height && len(picture)%height == 0 // QEMU may pad each row
 	})
 
 	for gpio := 4; gpio <= 27; gpio++ {
 		var line, want strings.Builder
-		for at := len(header); at < len(picture); at += 3 {
-			word := int(picture[at])<<16 | int(picture[at+1])<<8 | int(picture[at+2])
-			line.WriteString(strconv.Itoa(word >> (gpio - 4) & 1))
+		for row := range slices.Chunk(picture, len(picture)/height) {
+			for rgb := range slices.Chunk(row[:3*width], 3) {
+				word := int(rgb[0])<<16 | int(rgb[1])<<8 | int(rgb[2])
+				line.WriteString(strconv.Itoa(word >> (gpio - 4) & 1))
+			}
 		}
 		for _, value := range map[int][]byte{4: testkit.Ramp(1, 30), 27: {0xA5, 0x00, 0xFF}}[gpio] {
 			want.WriteString(strings.NewReplacer("0", "111 ", "1", "1111111 ").Replace(fmt.Sprintf("%08b", value)))
