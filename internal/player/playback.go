@@ -115,7 +115,7 @@ func (b *playback) rest() {
 func (b *playback) playFile(name string) (length time.Duration, played bool) {
 	s, err := b.folder.open(name)
 	if err != nil {
-		if b.cue.mode == Requested { // checkIdle and follow tell of the others
+		if b.cue.mode == Requested { // checkFolder and follow tell of the others
 			b.locked(func() { b.setFailure(name, err) })
 		}
 		return 0, false

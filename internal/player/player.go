@@ -83,6 +83,7 @@ type Player struct {
 	mu            sync.Mutex
 	config        *config.Config
 	folder        folder
+	firstChannel  *bridge.Problem // to report while files are stored
 	song          *cue
 	request       *cue
 	idle          *cue
@@ -137,11 +138,13 @@ func (p *Player) Apply(cfg *config.Config, dir string, text []byte) {
 	if f != p.currentFolder() {
 		f.removeParts()
 	}
-	defer p.checkIdle()
+	firstChannel := firstChannelProblem(text)
+	defer p.checkFolder()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.config = cfg
 	p.folder = f
+	p.firstChannel = firstChannel
 	p.idleStopped = false
 	switch {
 	case len(settings.Idle) == 0:
@@ -175,6 +178,7 @@ func (p *Player) Play(name string, loop bool) error {
 	if err != nil {
 		return err
 	}
+	defer p.checkFolder() // the file may have been copied in on the host
 	p.command(func() {
 		p.request = &cue{mode: Requested, names: []string{entry.Name}, loop: loop}
 		p.idleStopped = false
@@ -228,7 +232,7 @@ func (p *Player) State() State {
 
 // fileChanged lets go of a file that was replaced or removed, and takes up the new one.
 func (p *Player) fileChanged(name string, removed bool) {
-	defer p.checkIdle()
+	defer p.checkFolder()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if strings.EqualFold(p.failed, name) {

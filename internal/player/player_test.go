@@ -1,6 +1,7 @@
 package player
 
 import (
+	"fmt"
 	"os"
 	"testing"
 	"time"
@@ -113,6 +114,21 @@ func TestChannelsThatAFileLacksAreDarkAndExplained(t *testing.T) {
 		testkit.Check(s.t, s.Play("short.fseq", true))
 		s.expectProblems(`"short.fseq" lacks some or all of channels 1-6, so their pixels on output "roof" are dark`)
 		s.Stop()
+		s.expectProblems()
+	})
+}
+
+func TestAnImportFromBeforeTheFirstUploadOffersItsFirstChannel(t *testing.T) {
+	onStage(t, func(s *stage) {
+		const imported = "# To play its sequence files, set sequences.first_channel to 301.\n" + onePixel
+		s.apply(imported)
+		s.expectProblems()
+		s.upload("a.fseq", song('a', 2, 25))
+		s.expectProblems("Set `sequences.first_channel` to 301.")
+		if got := fmt.Sprint(s.problems[topicFolder][0].Change.Edits); got != "[{[sequences first_channel] 301}]" {
+			s.t.Errorf("it offers %s", got)
+		}
+		s.apply(imported + "sequences: {first_channel: 301}")
 		s.expectProblems()
 	})
 }

@@ -2,23 +2,26 @@ package player
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge"
+	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/internal/importer"
 )
 
 // Topics of problems.
 const (
 	topicChannels  = "sequence channels"
 	topicFailure   = "sequence failure"
-	topicIdle      = "sequence idle list"
+	topicFolder    = "sequence folder"
 	topicMultiSync = "sequence multisync"
 )
 
-// checkIdleEvery bounds how long a change that was made on the host goes unnoticed.
-const checkIdleEvery = 2 * time.Second
+// checkEvery bounds how long a change that was made on the host goes unnoticed.
+const checkEvery = 2 * time.Second
 
 // cannotPlay makes a problem of an error that reads "what is wrong; what to do".
 func cannotPlay(lead string, err error) bridge.Problem {
@@ -39,10 +42,34 @@ func (p *Player) setFailure(name string, err error) {
 	p.bridge.Report(topicFailure, problems)
 }
 
-// checkIdle reports each file of the idle list that cannot play, without waiting for its turn.
-func (p *Player) checkIdle() {
-	cfg, f := p.settings()
+// firstChannelProblem is for a configuration that was imported before sequences were in use. Otherwise it is nil.
+func firstChannelProblem(configText []byte) *bridge.Problem {
+	channel, missing := importer.MissingFirstChannel(configText)
+	if !missing {
+		return nil
+	}
+	return &bridge.Problem{
+		Cause:   "Sequences play the wrong channels",
+		Message: fmt.Sprintf("Sequences play from channel 1, but in the imported show this controller starts at channel %d.", channel),
+		Fix:     fmt.Sprintf("Set `sequences.first_channel` to %d.", channel),
+		Change: &config.Change{
+			Label: fmt.Sprintf("Set sequences.first_channel to %d", channel),
+			Edits: []config.Edit{{Path: []string{"sequences", "first_channel"}, Value: channel}},
+		},
+	}
+}
+
+// checkFolder reports what will go wrong with the stored files, without waiting for their turn.
+func (p *Player) checkFolder() {
+	p.mu.Lock()
+	cfg, f, firstChannel := p.config, p.folder, p.firstChannel
+	p.mu.Unlock()
 	var problems []bridge.Problem
+	if firstChannel != nil {
+		if names, _ := f.names(); len(names) > 0 {
+			problems = append(problems, *firstChannel)
+		}
+	}
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(cfg.Sequences.Idle))) {
 		if _, err := f.describe(name); err != nil {
 			problems = append(problems, cannotPlay("A file of `sequences.idle` is left out: ", err))
@@ -51,15 +78,15 @@ func (p *Player) checkIdle() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.config == cfg {
-		p.bridge.Report(topicIdle, problems)
+		p.bridge.Report(topicFolder, problems)
 	}
 }
 
 func (p *Player) watchIdle(ctx context.Context) {
-	for ticks := time.Tick(checkIdleEvery); ; {
+	for ticks := time.Tick(checkEvery); ; {
 		select {
 		case <-ticks:
-			p.checkIdle()
+			p.checkFolder()
 		case <-ctx.Done():
 			return
 		}
