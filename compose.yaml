@@ -22,6 +22,7 @@ services:
         source: /etc/pixelbridge
         target: /etc/pixelbridge
       # For the checks of the boot settings. Remove it on a host that has no such file.
+      # Not its folder, which may hold the Wi-Fi password.
       - type: bind
         source: /boot/firmware/config.txt
         target: /boot/firmware/config.txt

@@ -42,8 +42,13 @@ func throwAwayWrites(t *testing.T) {
 	testkit.Check(t, os.RemoveAll("/etc/pixelbridge")) // the host may have a real one
 }
 
-// startUnit runs the installed unit's command as its user, since no systemd runs here.
 func startUnit(t *testing.T) *server {
+	t.Helper()
+	return startInstalled(t, unitCommand(t)...)
+}
+
+// unitCommand runs the installed unit's command as its user, since no systemd runs here.
+func unitCommand(t *testing.T) []string {
 	t.Helper()
 	unit := run(t, "cat", installedUnit)
 	setting := func(key string) string {
@@ -51,7 +56,7 @@ func startUnit(t *testing.T) *server {
 	}
 	user := setting("User")
 	asUser := []string{"setpriv", "--reuid", user, "--regid", user, "--init-groups", "--no-new-privs"}
-	return startInstalled(t, append(asUser, strings.Fields(setting("ExecStart"))...)...)
+	return append(asUser, strings.Fields(setting("ExecStart"))...)
 }
 
 func TestDebianPackageInstallsUpgradesAndPurges(t *testing.T) {
@@ -108,4 +113,44 @@ func TestDebianPackageInstallsUpgradesAndPurges(t *testing.T) {
 	if exists("/etc/pixelbridge") {
 		t.Error("a purge left /etc/pixelbridge")
 	}
+}
+
+// A reboot is stood in for by making the bus appear and starting the unit again.
+func TestTheREADMELeadsFromAFreshPiToALitStrip(t *testing.T) {
+	slow(t)
+	need(t, "curl", "git", "dpkg", "dpkg-deb", "adduser", "deb-systemd-helper", "setpriv")
+	needCheckout(t)
+	if !onPi(t, "--boot-config", "/dev/null", "--cmdline", "console=tty1 root=/dev/mmcblk0p2 rootwait") {
+		return
+	}
+	const install, fix = "configs/release/install", "pixelbridge doctor --fix"
+	if !containsAll(run(t, "cat", "../README.md"), install+"\n", "sudo "+fix+" &&") {
+		t.Fatal("the README has other commands than this test")
+	}
+	throwAwayWrites(t)
+	rewrite(t, "/boot/firmware/config.txt", "dtparam=audio=on\ndtoverlay=vc4-kms-v3d\n[cm4]\notg_mode=1\n[all]\n")
+	rewrite(t, busFile("0.0", ".gone"), "")
+
+	run(t, "../"+install)
+	s := startCommand(t, command(unitCommand(t)...))
+	password := regexp.MustCompile(`#password=(\w+)`).FindStringSubmatch(s.log())[1]
+	if !s.hasProblem("This is the demo", fix) {
+		t.Errorf("problems: %v", s.status().Problems)
+	}
+	const edited = "outputs: [{name: strip, device: /dev/spidev0.0, chip: ws2812b, pixels: 32, max_amps: 2, on_loss: rainbow}]"
+	phone := onDesk("curl", "--fail", "--noproxy", "*", "--user", ":"+password, "http://"+piAddress+":8080/api/v1/config")
+	run(t, append(phone, "--upload-file", writeFile(t, "edited.yaml", edited))...)
+
+	run(t, "sh", "-c", "cd / && echo y | "+fix)
+	if lines := run(t, "cat", "/boot/firmware/config.txt"); !containsAll(lines, "dtparam=spi=on", "core_freq_min=500") {
+		t.Errorf("config.txt is:\n%s", lines)
+	}
+
+	s.stop(syscall.SIGTERM)
+	testkit.Check(t, os.Remove(busFile("0.0", ".gone")))
+	startCommand(t, command(unitCommand(t)...))
+	testkit.Eventually(t, "32 LEDs are lit", true, func() bool {
+		frames := stripFrames(t, "0.0", "ws2812b")
+		return len(frames) > 0 && len(frames[0].data) == 3*32 && slices.Max(frames[len(frames)-1].data) > 0
+	})
 }

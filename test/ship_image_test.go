@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -50,11 +51,21 @@ func buildImage(t *testing.T) {
 	run(t, append(bud, "..")...)
 }
 
-// composeArguments turns the service in compose.yaml into arguments for `podman run`.
-func composeArguments(t *testing.T) (args []string) {
+// withVariables fills in ${NAME:-default} and ${NAME:?error}, as Compose does from .env.
+func withVariables(text string, env map[string]string) string {
+	return os.Expand(text, func(reference string) string {
+		name, _, _ := strings.Cut(reference, ":")
+		_, fallback, _ := strings.Cut(reference, ":-")
+		return cmp.Or(env[name], fallback)
+	})
+}
+
+// composeArguments turns a service in compose.yaml into arguments for `podman run`.
+func composeArguments(t *testing.T, name, ledDevice string) (args []string) {
 	t.Helper()
 	var file struct{ Services map[string]yaml.Node }
-	testkit.Check(t, yaml.Unmarshal([]byte(run(t, "cat", "../compose.yaml")), &file))
+	text := withVariables(run(t, "cat", "../compose.yaml"), map[string]string{"SPI_GID": "999", "LED_DEVICE": ledDevice})
+	testkit.Check(t, yaml.Unmarshal([]byte(text), &file))
 	var service struct {
 		Command, Devices []string
 		Healthcheck      struct{ Test []string }
@@ -62,19 +73,31 @@ func composeArguments(t *testing.T) (args []string) {
 		ReadOnly         bool     `yaml:"read_only"`
 		CapDrop          []string `yaml:"cap_drop"`
 		SecurityOpt      []string `yaml:"security_opt"`
+		CapAdd           []string `yaml:"cap_add"`
+		GroupAdd         []string `yaml:"group_add"`
+		User             string
 		Privileged       bool
 		Volumes          []struct {
 			Source, Target string
 			ReadOnly       bool `yaml:"read_only"`
 		}
 	}
-	node := file.Services["pixelbridge"]
+	node := file.Services[name]
 	testkit.Check(t, node.Decode(&service))
-	check, err := json.Marshal(service.Healthcheck.Test[1:]) // without "CMD"
-	testkit.Check(t, err)
 	args = []string{
-		"--network=" + service.Network, "--health-cmd=" + string(check), "--cap-drop=" + strings.Join(service.CapDrop, ","),
+		"--network=" + service.Network, "--cap-drop=" + strings.Join(service.CapDrop, ","), "--user=" + service.User,
 		fmt.Sprint("--read-only=", service.ReadOnly), fmt.Sprint("--privileged=", service.Privileged),
+	}
+	if test := service.Healthcheck.Test; test != nil {
+		check, err := json.Marshal(test[1:]) // without "CMD"
+		testkit.Check(t, err)
+		args = append(args, "--health-cmd="+string(check))
+	}
+	for _, capability := range service.CapAdd {
+		args = append(args, "--cap-add="+capability)
+	}
+	for _, group := range service.GroupAdd {
+		args = append(args, "--group-add="+group)
 	}
 	for _, option := range service.SecurityOpt {
 		args = append(args, "--security-opt="+option)
@@ -88,15 +111,22 @@ func composeArguments(t *testing.T) (args []string) {
 	return slices.Concat(args, []string{imageName}, service.Command)
 }
 
-// startContainer waits until the container's own health check passes. It returns a client, and a function that stops it.
-func startContainer(t *testing.T, url string, args ...string) (s *server, stop func()) {
-	t.Helper()
+func podmanRun(args ...string) []string {
 	options := []string{
 		"run", "--rm", "--name=pixelbridge", "--pull=never", "--env=PIXELBRIDGE_PASSWORD=" + testPassword,
 		"--cgroups=no-conmon", "--cgroup-parent=/", // else a parent control group stays on the host
 		"--volume=/proc/cpuinfo:/proc/cpuinfo:ro", "--volume=/sys/module:/sys/module:ro", // as a real Pi's kernel shows them
 	}
-	s = launch(t, command(podman(append(options, args...)...)...))
+	if _, err := os.Stat("/dev/dri"); err == nil {
+		options = append(options, "--volume=/sys/class:/sys/class:ro", "--volume=/run/fakepi/drm:/run/fakepi/drm:ro")
+	}
+	return podman(append(options, args...)...)
+}
+
+// startContainer waits until the container's own health check passes. It returns a client, and a function that stops it.
+func startContainer(t *testing.T, url string, args ...string) (s *server, stop func()) {
+	t.Helper()
+	s = launch(t, command(podmanRun(args...)...))
 	s.url = url
 	t.Cleanup(func() { try(t, podman("rm", "--force", "pixelbridge")...) })
 	testkit.Eventually(t, url+" answers", true, func() bool {
@@ -119,7 +149,7 @@ func TestImage(t *testing.T) {
 		needRig(t)
 		run(t, "go", "mod", "download") // the Dockerfile does so too, where there is no network
 	}
-	if !onPi(t) {
+	if !onPi(t, "--dpi", "--spi", "0.0") {
 		return
 	}
 	throwAwayWrites(t)
@@ -135,7 +165,7 @@ func TestImage(t *testing.T) {
 		run(t, "install", "-D", writeFile(t, "config.txt", "dtparam=spi=on\n"), "/boot/firmware/config.txt")
 		testkit.Check(t, os.WriteFile(installedConfig, fmt.Appendf(nil, config, 1), 0o644))
 
-		s, stop := startContainer(t, url, composeArguments(t)...)
+		s, stop := startContainer(t, url, composeArguments(t, "pixelbridge", "")...)
 		process := "/proc/" + strings.TrimSpace(run(t, podman("inspect", "--format={{.State.Pid}}", "pixelbridge")...))
 		if status := run(t, "cat", process+"/status"); !containsAll(status, "Uid:\t"+imageUser, "CapBnd:\t0000000000000000", "NoNewPrivs:\t1") {
 			t.Errorf("the process has privileges:\n%s", status)
@@ -149,12 +179,31 @@ func TestImage(t *testing.T) {
 		s.do("PUT", "/api/v1/config", fmt.Sprintf(config, 11))
 		stop()
 
-		_, stop = startContainer(t, url, composeArguments(t)...)
+		_, stop = startContainer(t, url, composeArguments(t, "pixelbridge", "")...)
 		args, channels := ramps(11)
 		play(t, "qlcplus-send", "sacn", args...)
 		stripShows(t, "0.0", "ws2812b", grb(channels))
 		stop()
 		stripShows(t, "0.0", "ws2812b", make([]byte, len(channels)))
+	})
+
+	t.Run("with_a_bad_file", func(t *testing.T) {
+		rewrite(t, installedConfig, "outputs: [") // the port is that of the last run
+		s, _ := startContainer(t, "http://"+piAddress+":8081", composeArguments(t, "pixelbridge", "")...)
+		if !s.hasProblem(installedConfig + ":1") {
+			t.Errorf("problems: %v", s.status().Problems)
+		}
+	})
+
+	t.Run("on_a_pin", func(t *testing.T) {
+		rewrite(t, installedConfig, "outputs: [{chip: ws2812b, pixels: 1, device: gpio18, on_loss: red}]")
+		rewrite(t, "/boot/firmware/cmdline.txt", "console=tty1 root=/dev/mmcblk0p2 rootwait\n")
+		run(t, podmanRun(append(composeArguments(t, "boot-files", ""), "--yes")...)...)
+		if lines := run(t, "cat", "/boot/firmware/config.txt"); !strings.Contains(lines, "vc4-kms-dpi-generic") {
+			t.Errorf("boot-files left config.txt as:\n%s", lines)
+		}
+		startContainer(t, "http://127.0.0.1:8080", composeArguments(t, "pixelbridge", "/dev/dri")...)
+		stripShows(t, "gpio18", "ws2812b", grb(red))
 	})
 
 	t.Run("with_flags", func(t *testing.T) {
