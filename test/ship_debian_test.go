@@ -113,6 +113,12 @@ func TestDebianPackageInstallsUpgradesAndPurges(t *testing.T) {
 	if exists("/etc/pixelbridge") {
 		t.Error("a purge left /etc/pixelbridge")
 	}
+
+	// Under systemd, the service has made the password before the install ends.
+	run(t, "install", "-D", writeFile(t, "password", "abcdefgh23456777\n"), "/etc/pixelbridge/pixelbridge.password")
+	if printed := run(t, "dpkg", "--install", deb); !strings.Contains(printed, "http://"+piAddress+":8080/#password=abcdefgh23456777 ") {
+		t.Errorf("a first install prints no sign-in link:\n%s", printed)
+	}
 }
 
 // A reboot is stood in for by making the bus appear and starting the unit again.
