@@ -185,11 +185,14 @@ func TestNoLineIsLost(t *testing.T) {
 		"[all]", "[pi4]", "[pi3]", "[none]", "", "# spi", "dtparam=spi=on,audio=on,i2c", "dtoverlay=", "dtoverlay=spi0-1cs,spi=off",
 		"dtoverlay=spi4-2cs:cs0_pin=5", "dtoverlay=vc4-fkms-v3d", "dtoverlay=disable-bt", "dtparam=rgb565,spi", "dtparam=uart0",
 		"enable_uart=1", "core_freq=600", "gpu_freq_min=100", "dtparam=", "dtparam=,spi,", "=", "include none.txt"))
+	someLineOrInclude := rapid.OneOf(someLine, someLine, rapid.Just("include more.txt"))
 	someOutput := rapid.SampledFrom([]string{longStrip, onPin, shortStrip + ", {chip: ws2812b, pixels: 1, device: /dev/spidev4.0}"})
 	rapid.Check(t, func(r *rapid.T) {
-		lines := rapid.SliceOfN(someLine, 0, 12).Draw(r, "lines")
+		lines := rapid.SliceOfN(someLineOrInclude, 0, 12).Draw(r, "lines")
+		more := strings.Join(rapid.SliceOfN(someLine, 0, 4).Draw(r, "more"), "\n")
 		model := rapid.SampledFrom([]string{"3 Model B", "4 Model B", "5 Model B", "Zero"}).Draw(r, "model")
-		after := newPi(model, files{configTxt: strings.Join(lines, "\n") + "\n"}).fix(t, someOutput.Draw(r, "outputs"))
+		before := newPi(model, files{configTxt: strings.Join(lines, "\n") + "\n", "boot/firmware/more.txt": more})
+		after := before.fix(t, someOutput.Draw(r, "outputs"))
 		rest := strings.Split(after[configTxt], "\n")
 		for _, line := range lines {
 			i := slices.IndexFunc(rest, func(l string) bool { return l == line || l == "#"+line })

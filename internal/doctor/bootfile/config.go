@@ -62,7 +62,7 @@ func (b *Files) Params(overlay Setting) (found []Setting) {
 			continue
 		}
 		b.doubt(s.doubt)
-		if s.doubt == "" {
+		if s.doubt == "" && !slices.Contains(found, s) { // a file may be included twice
 			found = append(found, s)
 		}
 	}
