@@ -24,7 +24,8 @@ const (
 	changesFor = 5 * time.Second // a sender that left something out is expected to do so again
 	busyCues   = 2 * time.Second // cues closer than this would cost too many frames
 
-	longestLoss = 20 // frames; a longer jump in the numbers is a restart
+	longestLoss   = 20 // frames; a longer jump in the numbers is a restart
+	jumpsBelieved = 4  // running, before a number is taken to count something else
 )
 
 // A habit is what has been learnt of how a sender makes its frames.
@@ -161,7 +162,9 @@ func (h *habit) observe(p *piece, a arrival, now time.Time) (opens, wasWhole boo
 	if p.member && step > h.frame-p.frame {
 		lost := step - (h.frame - p.frame)
 		h.frame += lost
-		h.losses.addWholeFrames(lost)
+		if h.round > reviewRounds {
+			h.losses.addWholeFrames(lost)
+		}
 	}
 	if pause > longestPause {
 		h.pausedUntil = h.round + 2
@@ -298,10 +301,15 @@ func (p *piece) step(a arrival) int {
 	step := int(a.number - last)
 	p.moves = p.round > 0 && step != 0
 	switch {
-	case p.round == 0, a.protocol == DDP:
+	case a.protocol == DDP:
+		return 0
+	case p.round == 0:
+		if a.protocol == SACN {
+			p.countsUp = 1 // as E1.31 asks
+		}
 		return 0
 	case step == 1:
-		p.countsUp = 2
+		p.countsUp = jumpsBelieved
 		return 1
 	case p.countsUp == 0:
 		return 0
