@@ -142,6 +142,24 @@ func TestDoctorAsksTheRunningNode(t *testing.T) {
 	doctorSays(t, strip, "$nobody $doctor", 1, "input/output error")
 }
 
+func TestDoctorOnPins(t *testing.T) {
+	if !onPi(t, "--dpi") {
+		return
+	}
+	need(t, "setpriv")
+	const strip = "{chip: ws2811, pixels: 1, device: gpio18}"
+	doctorSays(t, strip, "$doctor", 0, "No fault")
+	doctorSays(t, strip, "$doctor --fix --yes", 0, "need no change")
+	doctorSays(t, strip, "$doctor 3<>/dev/dri/card1", 1, "another program is master")
+
+	s := start(t, "outputs: ["+strip+"]")
+	testkit.Eventually(t, "ready", true, func() bool { return s.status().Ready })
+	doctorSays(t, strip, "$nobody $doctor", 0, "was asked", "No fault")
+	if s.hasProblem("reboot") || s.hasProblem("Reboot") {
+		t.Errorf("a healthy node has the problems %v", s.status().Problems)
+	}
+}
+
 func TestDoctorWarnsOfWiFi(t *testing.T) {
 	if !onFreshPi(t) {
 		return

@@ -26,8 +26,8 @@ func spiOutputs(cfg *config.Config) (outputs []spiOutput) {
 	return outputs
 }
 
-func onPin(o config.Output) bool {
-	_, ok := driver.ParsePin(o.Device)
+func isPin(device string) bool {
+	_, ok := driver.ParsePin(device)
 	return ok
 }
 
@@ -47,15 +47,20 @@ func (h Host) tryDevices(cfg *config.Config, plan *Plan, running node) (findings
 		device, err := driver.Open(o.Device, o.Strip)
 		if err == nil {
 			_ = device.Close()
-		} else if !errors.Is(err, driver.ErrInUse) { // then a running pixelbridge shows that it works
-			findings = appendDeviceFault(findings, o.Output, err)
 		}
+		findings = appendDeviceFault(findings, o.Output, err)
+	}
+	first := slices.IndexFunc(cfg.Outputs, func(o config.Output) bool { return isPin(o.Device) })
+	explained := plan.board.name != "" && !h.hasPort()
+	if first >= 0 && !explained && !running.hasPins() {
+		findings = appendDeviceFault(findings, cfg.Outputs[first], driver.ProbePort())
 	}
 	return findings
 }
 
+// appendDeviceFault passes over a device that is in use, since a running pixelbridge then shows that it works.
 func appendDeviceFault(findings []Finding, o config.Output, err error) []Finding {
-	if e, ok := errors.AsType[*driver.DeviceError](err); ok {
+	if e, ok := errors.AsType[*driver.DeviceError](err); ok && !errors.Is(err, driver.ErrInUse) {
 		return append(findings, fault(o.Name, fmt.Sprintf("Output %q: %s.", o.Name, e.Message), e.Fix))
 	}
 	return findings
@@ -83,7 +88,7 @@ func (h Host) buses(outputs []spiOutput, b board) (findings []Finding) {
 				useSPI0+" This bus suits a clocked chip such as apa102."))
 		case !h.has(controller):
 			if h.has(o.Device) {
-				findings = append(findings, unseen(fmt.Sprintf("Cannot see %s, so whether that bus has DMA is not checked.", controller), ""))
+				findings = append(findings, unseen("Cannot see "+controller+", so whether that bus has DMA is not checked.", ""))
 			}
 		case !h.has(controller + "/device/dma:tx"):
 			f := fault(o.Name, on+"has no DMA, so a one-wire strip can flicker under load.",

@@ -87,7 +87,8 @@ func missingInterfaces(cfg *config.Config) []Finding {
 	var findings []Finding
 	for _, name := range cfg.Inputs.Interfaces {
 		if _, err := net.InterfaceByName(name); err != nil {
-			findings = append(findings, fault("", fmt.Sprintf("The network interface %q does not exist.", name), "Set `inputs.interfaces` to names that `ip link` lists."))
+			findings = append(findings, fault("", fmt.Sprintf("The network interface %q does not exist.", name),
+				"Set `inputs.interfaces` to names that `ip link` lists."))
 		}
 	}
 	return findings
@@ -158,14 +159,18 @@ func smallBuffer(cfg *config.Config, buffer int) []Finding {
 	case buffer == 0:
 		return []Finding{unseen("Cannot see net.core.rmem_max from here, so the receive buffer is not checked.", "")}
 	case buffer < need:
-		return []Finding{fault("", fmt.Sprintf("The receive buffer is %d bytes, but a burst of %d universes can take %d, so packets may be dropped.", buffer, len(universes), need),
-			"On the host, put the line net.core.rmem_max=4194304 in /etc/sysctl.d/90-pixelbridge.conf, run `sudo sysctl --system`, and restart pixelbridge.")}
+		message := fmt.Sprintf("The receive buffer is %d bytes, but a burst of %d universes can take %d, so packets may be dropped.",
+			buffer, len(universes), need)
+		return []Finding{fault("", message, "On the host, put the line net.core.rmem_max=4194304 in "+
+			"/etc/sysctl.d/90-pixelbridge.conf, run `sudo sysctl --system`, and restart pixelbridge.")}
 	}
 	return nil
 }
 
 // enginePools are where Docker and Podman take the addresses of their own networks from.
-var enginePools = []netip.Prefix{netip.MustParsePrefix("172.16.0.0/12"), netip.MustParsePrefix("10.88.0.0/15"), netip.MustParsePrefix("10.0.2.0/24")}
+var enginePools = []netip.Prefix{
+	netip.MustParsePrefix("172.16.0.0/12"), netip.MustParsePrefix("10.88.0.0/15"), netip.MustParsePrefix("10.0.2.0/24"),
+}
 
 func (h Host) containerNetwork() []Finding {
 	if !h.inContainer() {
@@ -187,8 +192,10 @@ func (h Host) containerNetwork() []Finding {
 		}
 	}
 	if !pooled {
-		return []Finding{unseen("Cannot see whether this container is on the host's network. On a bridge network, multicast and broadcast do not arrive.", "")}
+		return []Finding{unseen("Cannot see whether this container is on the host's network. "+
+			"On a bridge network, multicast and broadcast do not arrive.", "")}
 	}
-	return []Finding{fault("", "This container seems to be on a bridge network, where multicast sACN, Art-Net broadcast and discovery do not work.",
+	return []Finding{fault("", "This container seems to be on a bridge network, "+
+		"where multicast sACN, Art-Net broadcast and discovery do not work.",
 		"Add the line `network_mode: host` to the service in compose.yaml, or --network host to `docker run`.")}
 }

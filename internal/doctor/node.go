@@ -59,6 +59,10 @@ func (n node) hasDevice(device string) bool {
 	return slices.ContainsFunc(n.Outputs, func(o bridge.OutputStatus) bool { return o.Device == device })
 }
 
+func (n node) hasPins() bool {
+	return slices.ContainsFunc(n.Outputs, func(o bridge.OutputStatus) bool { return isPin(o.Device) })
+}
+
 // otherProblems lists what the node adds to the findings. Only a device of cfg that is down is a fault of the host.
 func (n node) otherProblems(cfg *config.Config, found []Finding) (findings []Finding) {
 	for _, p := range n.Problems {

@@ -55,7 +55,8 @@ type need struct {
 
 // Plan works out the changes, and writes nothing.
 func (h Host) Plan(cfg *config.Config) *Plan {
-	spi, pins := spiOutputs(cfg), slices.ContainsFunc(cfg.Outputs, onPin)
+	spi := spiOutputs(cfg)
+	pins := slices.ContainsFunc(cfg.Outputs, func(o config.Output) bool { return isPin(o.Device) })
 	p := &Plan{Wired: pins || len(spi) > 0, host: h}
 	if !p.Wired {
 		return p

@@ -11,8 +11,9 @@ const heading = "# Added by pixelbridge doctor --fix"
 // overlayParams are the parameters of the overlays that may be removed. They go with their
 // overlay, while any other parameter that follows it is the board's own, and stays.
 var overlayParams = []string{
-	"clock-frequency", "[hv]active", "[hv][fb]p", "[hv]sync", "*-invert", "*-mm", "rgb*", "bgr*", "bus-format", "backlight-*", "rotate",
-	"cs[0-2]_*", "no_miso", "pins_*", "baudrate", "ctsrts", "rs485*", "[tr]xd[01]_pin", "gpiopin", "pullup", "pin", "pin2", "func*", "cma-*",
+	"clock-frequency", "[hv]active", "[hv][fb]p", "[hv]sync", "*-invert", "*-mm", "rgb*", "bgr*", "bus-format", "backlight-*",
+	"rotate", "cs[0-2]_*", "no_miso", "pins_*", "baudrate", "ctsrts", "rs485*", "[tr]xd[01]_pin",
+	"gpiopin", "pullup", "pin", "pin2", "func*", "cma-*",
 }
 
 func matches(name string, patterns []string) bool {
