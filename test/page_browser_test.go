@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -19,7 +20,10 @@ import (
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
-const pageURL = "http://" + piAddress + ":8080/"
+const (
+	pageURL  = "http://" + piAddress + ":8080/"
+	blankURL = "about:blank"
+)
 
 var signedInURL = pageURL + "#password=" + url.QueryEscape(testPassword)
 
@@ -42,6 +46,11 @@ func openPhone(t *testing.T, address string) phone {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath("chromium"), chromedp.DisableGPU, chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Flag("no-proxy-server", true),
+		// The browser's own toolbar, which nobody sees, is half the cost of starting it.
+		chromedp.Flag("disable-features", "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"+
+			"WebUIReloadButton,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,OptimizationHints,MediaRouter,Translate"),
+		chromedp.Flag("disable-software-rasterizer", true),
+		chromedp.WSURLReadTimeout(2*time.Minute),
 		chromedp.ModifyCmdFunc(func(cmd *exec.Cmd) {
 			cmd.Args = onDesk(cmd.Args...)
 			cmd.Path, cmd.Err = exec.LookPath(cmd.Args[0])
@@ -63,10 +72,7 @@ func openPhone(t *testing.T, address string) phone {
 	}()
 	p := phone{t, tab}
 	t.Cleanup(func() {
-		if t.Failed() {
-			text, _ := chromedp.Run(tab, chromedp.Evaluate[string]("document.body.innerText"))
-			t.Logf("the page says:\n%.1500q", text)
-		}
+		p.tellIfFailed()
 		closeTab()
 		stopBrowser()
 		stopClock()
@@ -74,6 +80,34 @@ func openPhone(t *testing.T, address string) phone {
 	})
 	p.do(chromedp.EmulateViewport(360, 740), chromedp.Navigate(address))
 	return p
+}
+
+func (p phone) tellIfFailed() {
+	if p.t.Failed() {
+		text, _ := chromedp.Run(p.tab, chromedp.Evaluate[string]("document.body.innerText"))
+		p.t.Logf("the page says:\n%.1500q", text)
+	}
+}
+
+// run lends the browser, which is costly to start, to a subtest. That starts a server of its own, and opens its page.
+func (p phone) run(name string, test func(t *testing.T, p phone)) {
+	p.t.Run(name, func(t *testing.T) {
+		lent := phone{t, p.tab}
+		defer lent.tellIfFailed()
+		test(t, lent)
+		evaluate[bool](lent, "!localStorage.clear()")
+	})
+	p.do(chromedp.Navigate(blankURL))
+	forgetFrames(p.t)
+}
+
+// forgetFrames empties the log of each bus, so that what follows may be for another chip.
+func forgetFrames(t *testing.T) {
+	t.Helper()
+	logs, _ := filepath.Glob(busFile("*", ".log"))
+	for _, log := range logs {
+		testkit.Check(t, os.Truncate(log, 0))
+	}
 }
 
 func (p phone) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -84,7 +118,7 @@ func (p phone) do(steps ...chromedp.Action[chromedp.Void]) {
 // open loads an address afresh, as for another server in the same browser.
 func (p phone) open(address string) {
 	p.t.Helper()
-	p.do(chromedp.Navigate("about:blank"), chromedp.Navigate(address))
+	p.do(chromedp.Navigate(blankURL), chromedp.Navigate(address))
 }
 
 // evaluate returns the value of a JavaScript expression, or of the promise that it gives.

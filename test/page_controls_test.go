@@ -4,7 +4,6 @@ package e2e
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 	"time"
 
@@ -13,16 +12,12 @@ import (
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
-// startHealthyRig runs 24 fed outputs of 12 LEDs, all red. The second is on bus 0.0 and the last on 1.0.
+// startHealthyRig runs 24 pins of 12 LEDs, all fed with red.
 func startHealthyRig(t *testing.T) *server {
 	t.Helper()
 	text := "name: garden\noutputs:\n"
 	for n := 1; n <= 24; n++ {
-		device := "virtual"
-		if bus, ok := map[int]string{2: "0.0", 24: "1.0"}[n]; ok {
-			device = "/dev/spidev" + bus
-		}
-		text += fmt.Sprintf("  - {name: port-%d, device: %s, chip: apa102, fps: 5, ", n, device)
+		text += fmt.Sprintf("  - {name: port-%d, device: gpio%d, chip: ws2811, fps: 10, ", n, 3+n)
 		text += fmt.Sprintf("segments: [{name: Arch %d, pixels: 6}, {name: Star over the garage door, pixels: 6}]}\n", n)
 	}
 	s, d := start(t, text), newDesk(t, 1, 0)
@@ -38,16 +33,17 @@ const recordStreams = `Boolean(window.fetch = ((fetch) => (url, init) => {
 	return fetch(url, init);
 })(fetch.bind(window)))`
 
-func TestPageControlsTwentyFourStrips(t *testing.T) {
-	if !withBrowser(t, "--spi", "0.0 1.0") {
+func TestPageControls24Strips(t *testing.T) {
+	if !withBrowser(t, "--dpi") {
 		return
 	}
 	startHealthyRig(t)
 	p := openPhone(t, signedInURL)
 	const screen = 740 // what a browser leaves of a phone that is 390 by 844
 	p.do(chromedp.EmulateViewport(390, screen))
-	p.sees("[data-output=port-2]", "Arch 2", "spidev0.0", "desk", "Receiving", "fps")
+	p.sees("[data-output=port-2]", "Arch 2", "gpio5 (pin 29)", "desk", "Receiving", "fps")
 	p.sees("#connection", "No problems")
+	p.sees("#senders", "frames, 0 incomplete")
 	for _, scheme := range []string{"dark", "light"} {
 		p.setScheme(scheme)
 		size := evaluate[[2]int](p, "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]")
@@ -77,7 +73,7 @@ func TestPageControlsTwentyFourStrips(t *testing.T) {
 		for _, letter := range picture {
 			channels = append(channels, map[rune][]byte{'.': {0, 0, 0}, 'W': {64, 64, 64}, 'R': {200, 0, 0}, 'r': {100, 0, 0}}[letter]...)
 		}
-		stripShows(t, "1.0", "apa102", apa102(channels))
+		stripShows(t, "gpio27", "ws2811", channels)
 	}
 	p.enter("#master-brightness", "50")
 	last("rrrrrrrrrrrr")
@@ -105,11 +101,11 @@ func TestPageControlsTwentyFourStrips(t *testing.T) {
 	p.press("[data-action=test-all]", "#test-all [data-pattern=ports]")
 	streams("thumbnail=port-1")
 	p.sees("[data-output=port-2] .state", "2 lit")
-	stripShows(t, "0.0", "apa102", apa102(append(testkit.Fill(6, 64), make([]byte, 30)...)))
+	stripShows(t, "gpio5", "ws2811", append(testkit.Fill(6, 64), make([]byte, 30)...))
 	p.press(`#test-all [data-pattern="#00ff00"]`)
 	p.enter("#test-all [name=test-brightness]", "100")
-	for _, bus := range []string{"0.0", "1.0"} {
-		stripShows(t, bus, "apa102", apa102(slotsOfPicture(strings.Repeat("G", 12))))
+	for _, pin := range []string{"gpio4", "gpio27"} {
+		stripShows(t, pin, "ws2811", testkit.Fill(12, 0, 255, 0))
 	}
 	p.press("#test-all [data-action=stop]")
 	last("RRRRRRRRRRRR")

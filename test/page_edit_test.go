@@ -11,10 +11,17 @@ import (
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
-func TestPageEditsOutputsAndKeepsTheFile(t *testing.T) {
-	if !withBrowser(t, "--spi", "0.0 1.0") {
+func TestPageEdits(t *testing.T) {
+	if !withBrowser(t, "--board", "pi5", "--spi", "0.0 1.0") {
 		return
 	}
+	p := openPhone(t, blankURL)
+	p.run("outputs and the file", pageEditsOutputs)
+	p.run("no pixel moves unasked", pageMovesNoPixelUnasked)
+	p.run("colour order", pageFixesAColourOrder)
+}
+
+func pageEditsOutputs(t *testing.T, p phone) {
 	const before = `# The porch.
 
 Outputs:
@@ -24,7 +31,7 @@ Outputs:
     map: [2, 1]      # not in the form
 `
 	s := start(t, before)
-	p := openPhone(t, signedInURL)
+	p.open(signedInURL)
 	p.press(`nav [href="#settings"]`, "#add-output")
 	p.enter("[name=name]", "roof", "[name=chip]", "apa102", "[name=device]", "/dev/spidev1.0", "[name=pixels]", "2", "[name=universe]", "9")
 	p.press("[data-action=add-segment]")
@@ -94,10 +101,7 @@ func (s *server) starts() string {
 	return strings.Join(starts, ", ")
 }
 
-func TestPageMovesNoPixelUnasked(t *testing.T) {
-	if !withBrowser(t) {
-		return
-	}
+func pageMovesNoPixelUnasked(t *testing.T, p phone) {
 	s := start(t, `outputs:
   - {name: a, device: virtual, chip: ws2812b, fps: 5, segments: [{pixels: 2, universe: 5}, {pixels: 3}]}
   - {name: b, device: virtual, chip: ws2812b, fps: 5, pixels: 4}
@@ -113,7 +117,7 @@ func TestPageMovesNoPixelUnasked(t *testing.T) {
 	matrix = apa102(append(matrix, make([]byte, 6)...))
 	stripShows(t, "0.0", "apa102", matrix)
 
-	p := openPhone(t, signedInURL)
+	p.open(signedInURL)
 	p.press(`nav [href="#settings"]`)
 	edit := func(output string) { p.press(`[aria-label="Edit ` + output + `"]`) }
 	saved := func(want string) {
@@ -160,14 +164,11 @@ func TestPageMovesNoPixelUnasked(t *testing.T) {
 	stripShows(t, "0.0", "apa102", matrix)
 }
 
-func TestPageFixesAColourOrder(t *testing.T) {
-	if !withBrowser(t, "--board", "pi5", "--spi", "0.0 1.0") {
-		return
-	}
+func pageFixesAColourOrder(t *testing.T, p phone) {
 	s := start(t, `outputs:
   - {name: rgb, chip: ws2812b, pixels: 1, fps: 10}
   - {name: rgbw, chip: sk6812rgbw, device: /dev/spidev1.0, fps: 10, segments: [{pixels: 1}, {pixels: 1}]}`)
-	p := openPhone(t, signedInURL)
+	p.open(signedInURL)
 	for i, strip := range []struct{ output, bus, chip, believed, real, segment string }{
 		{"rgb", "0.0", "ws2812b", "GRB", "BGR", ""},
 		{"rgbw", "1.0", "sk6812rgbw", "GRBW", "WBRG", `[data-segment="1"]`},

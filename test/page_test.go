@@ -42,14 +42,21 @@ func savedText(t *testing.T, path string) string {
 	return string(text)
 }
 
-func TestPageShowsPixelsAndSendersAndRunsAPattern(t *testing.T) {
+func TestPageWatchesAndImports(t *testing.T) {
 	if !withBrowser(t) {
 		return
 	}
+	p := openPhone(t, blankURL)
+	p.run("pixels, senders and levels", pageShowsPixelsAndSenders)
+	p.run("imports", pageImports)
+	p.run("from the demo to a strip", pageLeavesTheDemo)
+}
+
+func pageShowsPixelsAndSenders(t *testing.T, p phone) {
 	const markup = "<img src=x onerror=alert(1)>"
 	picture := []string{"RRG.", "B..G", ".GBB"}
 	s := start(t, "outputs: [{name: sign, chip: ws2812b, pixels: 12, universe: 7, zigzag: 4, reverse: true, nulls_before: 1, fps: 10}]")
-	p := openPhone(t, signedInURL)
+	p.open(signedInURL)
 	p.sees("#senders", "Nobody is sending")
 	p.sees(".addresses tbody", "7", "36")
 
@@ -75,7 +82,7 @@ func TestPageShowsPixelsAndSendersAndRunsAPattern(t *testing.T) {
 	p.sees("#channel-feeds", "At 255", "red of LED 13 on sign")
 	p.press(`[data-step="channel:10"]`, `[data-step="channel:1"]`, `[data-step="channel:1"]`, `[data-step="channel:1"]`)
 	p.sees("#channel-feeds", "At 0", "green of LED 6 on sign")
-	p.await("the first levels", "255,0,0,255,0,0,0,255,0", `() => [...levels.children].slice(0, 9).map((cell) => cell.textContent)`)
+	p.await("the first levels", "255,0,0,255,0,0,0,255,0", `() => [...levels.querySelectorAll("span")].slice(0, 9).map((cell) => cell.textContent)`)
 
 	s.kill()
 	p.sees("#offline", "Not connected")
@@ -93,16 +100,13 @@ func TestPageShowsPixelsAndSendersAndRunsAPattern(t *testing.T) {
 	}
 }
 
-func TestPageSetsUpARealStripFromTheDemo(t *testing.T) {
-	if !withBrowser(t) {
-		return
-	}
+func pageLeavesTheDemo(t *testing.T, p phone) {
 	cmd := exec.Command(binary(t))
 	cmd.Dir = t.TempDir()
 	s := startCommand(t, cmd)
 	file := filepath.Join(cmd.Dir, "pixelbridge.yaml")
 
-	p := openPhone(t, pageURL)
+	p.open(pageURL)
 	p.press("#leave-demo")
 	p.sees("#sign-in", "needs the password", "sign-in link", "log")
 	p.enter("#sign-in input", "a guess")
@@ -168,12 +172,9 @@ func TestPageSetsUpARealStripFromTheDemo(t *testing.T) {
 	p.sees("#name", "porch")
 }
 
-func TestPageImportsAShowAndAWorkspace(t *testing.T) {
-	if !withBrowser(t) {
-		return
-	}
+func pageImports(t *testing.T, p phone) {
 	s := start(t, "name: porch\nhttp: {listen: \"0.0.0.0:8080\"}\noutputs: [{chip: ws2812b, pixels: 1, max_amps: 30, fps: 5}]\n")
-	p := openPhone(t, signedInURL)
+	p.open(signedInURL)
 	choose := func(file string) {
 		p.do(chromedp.SetUploadFiles(chromedp.CSS("#import-files"), []string{filepath.Join(testDir, file)}))
 	}

@@ -29,11 +29,16 @@ func (p phone) photograph(view string) {
 		p.do(chromedp.Sleep(time.Second)) // for the pixels of what has come into view
 		for _, scheme := range []string{"dark", "light"} {
 			p.setScheme(scheme)
-			picture, err := chromedp.Run(p.tab, chromedp.CaptureScreenshot())
-			testkit.Check(p.t, err)
-			testkit.Check(p.t, os.WriteFile(filepath.Join(picturesDir, fmt.Sprintf("%s-%d-%s.png", view, size[0], scheme)), picture, 0o644))
+			p.screenshot(fmt.Sprintf("%s-%d-%s", view, size[0], scheme))
 		}
 	}
+}
+
+func (p phone) screenshot(name string) {
+	p.t.Helper()
+	picture, err := chromedp.Run(p.tab, chromedp.CaptureScreenshot())
+	testkit.Check(p.t, err)
+	testkit.Check(p.t, os.WriteFile(filepath.Join(picturesDir, name+".png"), picture, 0o644))
 }
 
 const seriousViolations = `axe.run(%q, {resultTypes: ["violations"], %s}).then(({violations}) => violations
@@ -113,6 +118,11 @@ outputs:
 	p.sees("#toast", "Undo")
 	p.press(`nav [href="#import"]`)
 	p.audit("import", "html")
+	s.do("PUT", "/api/v1/sequences/Carol.fseq", steadySong(1, 2, 3))
+	s.do("PUT", "/api/v1/player", `{"sequence": "Carol.fseq"}`)
+	p.press(`nav [href="#sequences"]`)
+	p.sees("#player", "Carol")
+	p.audit("sequences", "main")
 
 	s.kill()
 	s = startArgs(t, "run", "--stay-up", "--config", writeFile(t, "pixelbridge.yaml", "outputs:\n  - chip: ws2812b\n    pixles: 3\n"))

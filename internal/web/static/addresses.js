@@ -55,7 +55,7 @@ export async function keepAddresses(file, wanted) {
   if (!move) return file;
   const { path, from, to } = move;
   /** @type {(keyof Address)[]} */
-  const keys = sameStart(from, to) ? ["ddp_channel"] : ["universe", "channel"];
+  const keys = sameStart(from, to) ? ["ddp_channel"] : ["universe", "channel", "ddp_channel"];
   /** @type {Edit[]} */
   const edits = keys.map((key) => ({ path: [...path, key], value: from[key] }));
   return keepAddresses(await draft(file.text, edits), wanted);

@@ -83,7 +83,7 @@ export class TestPanel {
     const name = output?.name ?? null;
     this.pattern = ""; // the one that runs, or is on its way
     this.requests = newestOnly((/** @type {Test | null} */ test) => (test ? startTest(name, test) : stopTest(name)));
-    this.range = output && new Range(output.leds, () => this.start(this.pattern || white));
+    this.range = output && new Range(output.leds, () => this.start(this.pattern && this.pattern !== ports[0] ? this.pattern : white));
     this.brightness = el("input", { type: "range", name: "test-brightness", min: 1, max: 100, value: 25 });
     this.caption = el("p", { class: "hint caption" });
     this.stop = button("Stop the test", { class: "primary", "data-action": "stop" }, () => this.requests.send(null));

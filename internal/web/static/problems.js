@@ -6,7 +6,7 @@ import { arrange, button, el, find, prose, refill } from "./dom.js";
 import { replaceDemo } from "./editor.js";
 import { count, someOf } from "./words.js";
 
-const shownAtFirst = 3;
+const shownAtFirst = 2;
 
 /** @param {Change[]} changes */
 async function apply(changes) {

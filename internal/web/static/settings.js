@@ -94,6 +94,7 @@ export async function refreshSettings() {
   const note = find("#source-note", HTMLElement);
   note.textContent = sourceNotes[configState.source] ?? "";
   note.hidden = !note.textContent;
+  textarea.readOnly = configState.source === "flags";
   undoButton.disabled = !configState.has_previous;
   lastGoodButton.hidden = !configState.has_previous;
   refill(find("#bad-path", HTMLElement), configState.path);

@@ -109,7 +109,5 @@
  */
 
 /** @typedef {{path: string[], value?: unknown, from?: string[]}} Edit */
-/** @typedef {{name: string, address: string, protocol: string, channels: number, ports: number, refusal: string}} Controller */
-/** @typedef {{controllers: Controller[], warnings: string[], draft?: Draft, etag?: string}} Imported */
 
 export {};

@@ -9,6 +9,7 @@ import { Stepper } from "./stepper.js";
 import { dotted, runList, span } from "./words.js";
 
 const slots = 512;
+const cellsInRow = 12; // so that both RGB and RGBW pixels stand in columns
 
 const menu = find("#universe-number", HTMLSelectElement);
 const grid = find("#levels", HTMLElement);
@@ -95,7 +96,7 @@ function choose(by) {
 }
 
 export function startUniverse() {
-  grid.append(...cells);
+  grid.append(...cells.flatMap((cell, i) => (i % cellsInRow === 0 ? [el("b", {}, `${i + 1}`), cell] : [cell])));
   find("#channel", HTMLElement).prepend(channel.element);
   grid.addEventListener("click", ({ target }) => {
     channel.value = cells.findIndex((cell) => cell === target) + 1 || channel.value;

@@ -1,0 +1,92 @@
+//go:build linux
+
+package e2e
+
+import (
+	"fmt"
+	"math"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/pixelbridge/pixelbridge/internal/testkit"
+)
+
+// The browsers share this machine's cores with the node, which a real phone does not.
+func TestMeasure24PinsWithThreePages(t *testing.T) {
+	need(t, "chromium")
+	if !measuring(t, "--dpi") {
+		return
+	}
+	const frames = 1200
+	s := start(t, pinShowConfig())
+	rows, opened, desktop := openPhone(t, pageURL), openPhone(t, pageURL), openPhone(t, pageURL)
+	rows.sees("#outputs", "port-24")
+	opened.press("[data-output=port-16] > summary")
+	desktop.do(chromedp.EmulateViewport(1200, 1600)) // every row at once
+	desktop.press("[data-output=port-1] > summary")
+
+	began, cpu := time.Now(), s.processorTime()
+	(&pinShow{desk: newDesk(t, 1, 0)}).play(frames)
+	cpu, took := s.processorTime()-cpu, time.Since(began)
+	memory := s.resident()
+	for _, p := range []phone{rows, opened, desktop} {
+		p.sees("#senders", "desk")
+	}
+	s.stop(syscall.SIGTERM)
+	t.Logf("%.2f %% of frames shown, none mixed: %.1f %% of a core, %.1f MiB",
+		100*float64(len(shownOnPins(t, 0)))/frames, 100*cpu.Seconds()/took.Seconds(), memory)
+}
+
+// wave is a band of colour that moves along a strip, different for each.
+func wave(strip, pixels int, at float64) (channels []byte) {
+	for pixel := range pixels {
+		x := float64(pixel) / float64(pixels)
+		level := math.Pow(0.55+0.45*math.Sin(9*x+0.7*float64(strip)+at), 3)
+		for colour := range 3 {
+			hue := 0.5 + 0.5*math.Cos(2*math.Pi*(0.6*x+float64(strip)/11-float64(colour)/3))
+			channels = append(channels, byte(255*level*math.Pow(hue, 4)))
+		}
+	}
+	return channels
+}
+
+// TestPagePicture takes docs/page.png.
+func TestPagePicture(t *testing.T) {
+	if picturesDir == "" {
+		t.Skip("takes a picture; set E2E_PICTURES to a folder")
+	}
+	if !withBrowser(t, "--dpi") {
+		return
+	}
+	const pixels = 170
+	models := []string{"Roof line", "Gutter", "Front window", "Porch", "Left arch", "Middle arch", "Right arch", "Star"}
+	for n := 1; len(models) < 24; n++ {
+		models = append(models, fmt.Sprint("Tree ", n))
+	}
+	text := "name: garden\noutputs:\n"
+	for i, model := range models {
+		text += fmt.Sprintf("- {name: port-%d, device: gpio%d, chip: ws2811, fps: 40, ", i+1, 4+i)
+		text += fmt.Sprintf("segments: [{name: %s, pixels: %d}]}\n", model, pixels)
+	}
+	start(t, text)
+	d, show := newDesk(t, 1, 0), testkit.SACN{CID: 1, Name: "show computer", Priority: 100}
+	keepSending(t, 25*time.Millisecond, func(n int) {
+		var packets [][]byte
+		for strip := range models {
+			packets = append(packets, show.Data(strip+1, n, wave(strip, pixels, float64(n)/20)...))
+		}
+		d.send(sacnPort, packets...)
+	})
+	p := openPhone(t, signedInURL)
+	p.sees("#connection", "No problems")
+	p.photograph("rig")
+	p.do(chromedp.EmulateViewport(1200, 1100))
+	p.setScheme("dark")
+	p.press("[data-output=port-3] > summary")
+	evaluate[bool](p, "(document.activeElement.blur(), scrollTo(0, 0), true)")
+	p.do(chromedp.Sleep(3 * time.Second))
+	p.screenshot("page")
+}
