@@ -173,7 +173,8 @@ func TestTheLightSignsInOverTLSAndKeepsItsPasswordSecret(t *testing.T) {
 	users := filepath.Join(t.TempDir(), "users")
 	run(t, "mosquitto_passwd", "-c", "-b", users, "node", brokerPassword)
 	access := writeFile(t, "access", "user node\ntopic pixelbridge/#\n")
-	b := startBroker(t, fmt.Sprintf("listener 8883 127.0.0.1\ncertfile %s\nkeyfile %s\npassword_file %s\nacl_file %s\n", certificate, key, users, access))
+	const secured = "listener 8883 127.0.0.1\ncertfile %s\nkeyfile %s\npassword_file %s\nacl_file %s\n"
+	b := startBroker(t, fmt.Sprintf(secured, certificate, key, users, access))
 	keepsSecret := func(s *server) {
 		all := s.do("GET", "/api/v1/status", "") + s.do("GET", "/api/v1/config", "") + s.do("GET", "/metrics", "") + s.log() + b.heard.log()
 		if strings.Contains(all, brokerPassword) {

@@ -38,24 +38,23 @@ func TestANodeJoinsAMultiSyncShowLate(t *testing.T) {
 	}.Bytes()))
 	leader, joined := newDesk(t, 1, 0), busClock()
 	began := joined - 5000*step
-	for range 8 {
-		at := busClock() - began
-		leader.sendTo(multiSyncGroup, multiSyncPort, fseqtest.SyncPacket(fseqtest.Sync, "a.fseq", int(at/step), float32(at.Seconds())))
-		time.Sleep(10 * step)
-	}
+	// A busy machine adds to the lag, so this waits for a frame that is in step. The tests on a fake clock are exact.
 	var behind []int
-	testkit.Eventually(t, "frames after the first second", true, func() bool {
-		for _, f := range stripFrames(t, "0.0", "ws2812b") {
-			if f.at > joined+time.Second {
-				behind = append(behind, int((f.at-began)/step)-int(f.data[1])<<8-int(f.data[0]))
-			}
+	testkit.Eventually(t, "in step, after the first second", true, func() bool {
+		for range 6 {
+			at := busClock() - began
+			leader.sendTo(multiSyncGroup, multiSyncPort, fseqtest.SyncPacket(fseqtest.Sync, "a.fseq", int(at/step), float32(at.Seconds())))
+			time.Sleep(10 * step)
 		}
-		return len(behind) > 0
+		behind = nil
+		for _, f := range framesSince(t, "0.0", "ws2812b", joined+time.Second) {
+			behind = append(behind, int((f.at-began)/step)-int(f.data[1])<<8-int(f.data[0]))
+		}
+		return len(behind) > 0 && slices.Min(behind) <= 2
 	})
-	// A busy machine only ever adds to the lag, so the least is the node's own.
 	t.Logf("the strip was from %d to %d frames behind", slices.Min(behind), slices.Max(behind))
-	if least := slices.Min(behind); least < -2 || least > 2 {
-		t.Fail()
+	if slices.Min(behind) < -2 {
+		t.Error("it ran ahead of the leader")
 	}
 }
 

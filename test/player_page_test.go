@@ -30,7 +30,8 @@ func TestPageTakesASequenceToALoopAtBoot(t *testing.T) {
 	p.awaitGone("#player")
 	p.photograph("sequences-unused")
 
-	upload(writeFile(t, carol, steadySong(1, 2, 3)), writeFile(t, "cut.fseq", steadySong(1, 2, 3)[:99]), writeFile(t, "b.fseq", steadySong(4, 5, 6)))
+	song := steadySong(1, 2, 3)
+	upload(writeFile(t, carol, song), writeFile(t, "cut.fseq", song[:99]), writeFile(t, "b.fseq", steadySong(4, 5, 6)))
 	p.sees("#sequence-list", carol, "b.fseq", "1:00 · 40 fps")
 	p.sees("#uploads", `"cut.fseq" is cut short`)
 	p.press(row + "[name=play]")
@@ -50,7 +51,10 @@ func TestPageTakesASequenceToALoopAtBoot(t *testing.T) {
 	// On a slow cable an upload lasts long enough to be seen, and to be cancelled.
 	run(t, onDesk("tc", "qdisc", "add", "dev", "eth0", "root", "tbf", "rate", "8mbit", "burst", "32k", "latency", "50ms")...)
 	upload(writeFile(t, "large.fseq", string(fseqtest.Sequence{Frames: 24, Channels: 1 << 20}.Header(nil))+strings.Repeat("\x01", 24<<20)))
-	p.await("the bar is under way", "true", `() => { const {position} = document.querySelector("#uploads progress"); return position > 0 && position < 1; }`)
+	p.await("the bar is under way", "true", `() => {
+		const {position} = document.querySelector("#uploads progress");
+		return position > 0 && position < 1;
+	}`)
 	p.photograph("sequences-uploading")
 	p.press("#uploads button")
 	p.awaitGone("#uploads")

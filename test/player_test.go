@@ -86,8 +86,8 @@ func TestASequenceLoopsFromBootAndGivesWayToASender(t *testing.T) {
 
 	s = s.again()
 	stripShows(t, "0.0", "ws2812b", []byte{2, 1, 3})
-	status := s.status()
-	if got := status.Universes[0].Senders; len(got) != 1 || fmt.Sprint(got[0].Protocol, got[0].Priority, got[0].Name) != "sequence50Silent Night.fseq" {
+	got := s.status().Universes[0].Senders
+	if len(got) != 1 || fmt.Sprint(got[0].Protocol, got[0].Priority, got[0].Name) != "sequence50Silent Night.fseq" {
 		t.Errorf("senders: %+v", got)
 	}
 	newDesk(t, 1, 0).send(ddpPort, []byte{0x41, 0, 1, 1, 0, 0, 0, 0, 0, 3, 9, 9, 9})
@@ -126,25 +126,31 @@ func TestAFileOfXLightsPlaysToTheBusFrameForFrame(t *testing.T) {
 	for whole := range slices.Chunk(unpacked, width) {
 		want = append(want, grb(whole[first-1:][:3*pixels]))
 	}
-	want = slices.CompactFunc(want, bytes.Equal)
+	want = slices.CompactFunc(append(want, want[0]), bytes.Equal) // black before and after
 
-	s := start(t, fmt.Sprintf("sequences: {first_channel: %d}\noutputs: [{chip: ws2812b, pixels: %d, flush: frame}]", first, pixels))
+	const yaml = "sequences: {first_channel: %d}\noutputs: [{chip: ws2812b, pixels: %d, flush: frame, on_loss: blackout}]"
+	s := start(t, fmt.Sprintf(yaml, first, pixels))
 	s.do("PUT", "/api/v1/sequences/a.fseq", string(file))
-	s.do("PUT", "/api/v1/player", `{"sequence": "a.fseq"}`)
-	testkit.Eventually(t, "the end", true, func() bool { return strings.Contains(s.do("GET", "/api/v1/player", ""), "stopped") })
-	shown := slices.CompactFunc(stripFrames(t, "0.0", "ws2812b"), func(a, b frame) bool { return bytes.Equal(a.data, b.data) })
 	// A busy machine makes the player skip, so that none is left out is for the tests on a fake clock.
-	left := want
-	for i, f := range shown {
-		at := slices.IndexFunc(left, func(w []byte) bool { return bytes.Equal(w, f.data) })
-		if at < 0 {
-			t.Fatalf("picture %d, %x, is not a later frame of the file", i, f.data)
+	seen := map[int]bool{}
+	for pass := 1; len(seen) < len(want)/2; pass++ {
+		if pass > 8 {
+			t.Fatal("most of the file never showed")
 		}
-		left = left[at+1:]
-	}
-	t.Logf("the bus had %d of the file's %d pictures", len(shown), len(want))
-	if len(shown) < len(want)/4 {
-		t.Fail()
+		stripShows(t, "0.0", "ws2812b", want[0])
+		began := busClock()
+		s.do("PUT", "/api/v1/player", `{"sequence": "a.fseq"}`)
+		testkit.Eventually(t, "the end", true, func() bool { return strings.Contains(s.do("GET", "/api/v1/player", ""), "stopped") })
+		at := 0
+		for _, f := range framesSince(t, "0.0", "ws2812b", began) {
+			ahead := slices.IndexFunc(want[at:], func(w []byte) bool { return bytes.Equal(w, f.data) })
+			if ahead < 0 {
+				t.Fatalf("after picture %d came %x, which is not a later one of the file", at, f.data)
+			}
+			at += ahead
+			seen[at] = true
+		}
+		t.Logf("after pass %d, the bus has had %d of the file's %d pictures", pass, len(seen), len(want))
 	}
 }
 

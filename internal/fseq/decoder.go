@@ -141,7 +141,7 @@ func (f *File) Check() error {
 func blockError(b *block, err error) error {
 	switch {
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("needs a zstd window over the limit of %d MiB; save it again with a compression level of 19 or less", maxWindow>>20)
+		return fmt.Errorf("needs a zstd window over the limit of %d MiB; save it again at level 19 or less", maxWindow>>20)
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return damaged("the block at frame %d is cut short", b.first)
 	}

@@ -109,6 +109,7 @@ func (l *light) show(effect string, c *colour) error {
 // announcement is the light's entry in Home Assistant's discovery.
 func (l *light) announcement(s settings, version string) map[string]any {
 	sequences, _ := l.player.Names() // without the folder, the light still works
+	device := map[string]any{"identifiers": []string{s.id()}, "name": s.name, "model": "pixelbridge", "sw_version": version}
 	return map[string]any{
 		"schema":                "json",
 		"name":                  nil, // the device's
@@ -122,6 +123,6 @@ func (l *light) announcement(s settings, version string) map[string]any {
 		"effect_list":           slices.Concat([]string{effectNone, effectSolid}, pattern.Names(), sequences),
 		"flash":                 false,
 		"transition":            false,
-		"device":                map[string]any{"identifiers": []string{s.id()}, "name": s.name, "model": "pixelbridge", "sw_version": version},
+		"device":                device,
 	}
 }

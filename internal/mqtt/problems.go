@@ -27,7 +27,10 @@ func (f fault) Error() string { return f.what }
 
 var (
 	errLost     = fault{"the connection was lost", checkBroker + " If this recurs, see that no other node has the same `mqtt.topic`."}
-	errNoAnswer = fault{"it does not answer in MQTT 5", "Check that the port is the broker's, that it has MQTT 5, and that a port with TLS is given as mqtts://."}
+	errNoAnswer = fault{
+		"it does not answer in MQTT 5",
+		"Check that the port is the broker's, that it has MQTT 5, and that a port with TLS is given as mqtts://.",
+	}
 )
 
 // refusal explains a reason code, of a connection that the broker refused or ended.
@@ -64,7 +67,7 @@ func connectionProblem(s settings, err error) bridge.Problem {
 func dialFault(err error) fault {
 	fix := checkBroker
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		fix = "Use the name that its certificate has, and check this host's clock. Name a private authority's certificate in SSL_CERT_FILE."
+		fix = "Use the name in its certificate, and check this host's clock. Name your own authority in SSL_CERT_FILE."
 	}
 	if dns, ok := errors.AsType[*net.DNSError](err); ok {
 		return fault{fmt.Sprintf("the name %q is not found", dns.Name), "Correct the name in `mqtt.broker`, or give the broker's IP address."}
@@ -80,7 +83,11 @@ func dialFault(err error) fault {
 
 func discoveryProblem(topic string) bridge.Problem {
 	f := forbidden(topic)
-	return bridge.Problem{Cause: "MQTT is down", Message: "The MQTT broker keeps this light from Home Assistant: " + f.what + ".", Fix: f.fix}
+	return bridge.Problem{
+		Cause:   "MQTT is down",
+		Message: "The MQTT broker keeps this light from Home Assistant: " + f.what + ".",
+		Fix:     f.fix,
+	}
 }
 
 func commandProblem(topic string, err error) bridge.Problem {

@@ -90,7 +90,10 @@ func (s *session) password() (string, error) {
 	}
 	password, err := textfile.FirstLine(s.settings.PasswordFile)
 	if err != nil {
-		return "", fault{"`mqtt.password_file` cannot be used: " + err.Error(), "Put the password on the first line of a file that this user may read."}
+		return "", fault{
+			"`mqtt.password_file` cannot be used: " + err.Error(),
+			"Put the password on the first line of a file that this user may read.",
+		}
 	}
 	return password, nil
 }

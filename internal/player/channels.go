@@ -68,9 +68,9 @@ func (c *channels) lacking(s sequence) (problems []bridge.Problem) {
 			problems = append(problems, bridge.Problem{
 				Cause:  "A sequence lacks channels",
 				Output: o.Name,
-				Message: fmt.Sprintf("%q lacks some or all of channels %d-%d, so their pixels on output %q are dark. Its channels lie in %d-%d.",
+				Message: fmt.Sprintf("%q lacks some or all of channels %d-%d, so their pixels on output %q are dark. It spans %d-%d.",
 					s.name, first+1, end, o.Name, stored[0].First+1, last.First+last.Length),
-				Fix: "Render the sequence again with the present layout, or correct `sequences.first_channel`, which an xLights import sets.",
+				Fix: "Render the sequence again with the present layout, or correct `sequences.first_channel` by an xLights import.",
 			})
 			break
 		}

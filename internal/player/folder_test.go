@@ -57,7 +57,8 @@ func TestABadUploadIsRefusedByNameAndWhatWasStoredStays(t *testing.T) {
 		onStage(t, func(s *stage) {
 			s.put("a.fseq", good)
 			_, err := s.Store(c.name, c.body, c.size)
-			if text := fmt.Sprint(err); !errors.Is(err, c.kind) || !strings.Contains(text, c.want) || !strings.HasPrefix(text, fmt.Sprintf("%.120q", c.name)) {
+			reason, named := strings.CutPrefix(fmt.Sprint(err), fmt.Sprintf("%.120q", c.name))
+			if !named || !errors.Is(err, c.kind) || !strings.Contains(reason, c.want) {
 				s.t.Errorf("%q: got %v, want %q", c.name, err, c.want)
 			}
 			s.expectOnDisk("a.fseq")

@@ -38,7 +38,7 @@ func (p *Player) follow(ctx context.Context) {
 		p.bridge.Report(topicMultiSync, []bridge.Problem{{
 			Cause:   "MultiSync is down",
 			Message: fmt.Sprintf("MultiSync is down, as UDP port %d cannot be used: %v.", multiSyncPort, err),
-			Fix:     fmt.Sprintf("Stop the program that has the port (`sudo ss -lunp sport = %d` names it). It is tried again every second.", multiSyncPort),
+			Fix:     "Stop the program that has the port (`sudo ss -lunp` names it). It is tried again every second.",
 		}})
 		select {
 		case <-time.After(reviewEvery):

@@ -164,5 +164,5 @@ func notWhole(name string, err error) error {
 }
 
 func notStored(name string, err error) error {
-	return refuse(err, name, "could not be stored (%v); set `sequences.folder` to a folder that this user may write to, on a disk with room", err)
+	return refuse(err, name, "could not be stored (%v); check that `sequences.folder` is writable, on a disk with room", err)
 }

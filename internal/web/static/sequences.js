@@ -15,7 +15,8 @@ const nowPlaying = el("div", { class: "now" });
 const position = el("progress", { "aria-label": "Position" });
 const stop = button("Stop", { id: "player-stop" }, () => command("DELETE"));
 const resume = button("Play the idle list", { id: "player-idle" }, () => command("PUT", { idle: true }));
-const playerCard = el("section", { id: "player", class: "card", hidden: true }, nowPlaying, position, el("div", { class: "actions" }, stop, resume));
+const playerCard = el("section", { id: "player", class: "card", hidden: true }, nowPlaying, position,
+  el("div", { class: "actions" }, stop, resume));
 const list = el("ul", { id: "sequence-list", class: "rows" });
 const listHint = el("p", { class: "hint", hidden: true }, "Those marked Idle loop in that order, from boot, whenever nobody sends.");
 const picker = el("input", { id: "sequence-files", type: "file", multiple: true });
@@ -79,7 +80,9 @@ function askToRemove(name, isIdle) {
     await (isIdle ? setIdle(name, false) : refresh());
   };
   fill(body, el("p", {}, el("strong", {}, name), ` is deleted from this node${isIdle ? ", and taken off the idle list" : ""}.`));
-  fill(actions, button("Remove", { class: "danger" }, remove, (error) => fill(errors, ...errorNotices(error))), button("Keep", {}, () => dialog.close()));
+  fill(actions,
+    button("Remove", { class: "danger" }, remove, (error) => fill(errors, ...errorNotices(error))),
+    button("Keep", {}, () => dialog.close()));
 }
 
 /**
