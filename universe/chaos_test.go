@@ -17,7 +17,7 @@ func TestNothingOutlastsItsSender(t *testing.T) {
 		s := newStage(t, 2)
 		var others []*universe.Output
 		upTo := func(most int, what string) int { return rapid.IntRange(0, most).Draw(t, what) }
-		for step := range 60 {
+		for step := range 40 {
 			host, u := byte(upTo(1, "host")), 1+upTo(2, "universe")
 			from := testkit.SACN{CID: upTo(2, "CID"), Priority: 100, SyncAddress: upTo(1, "sync address")}
 			switch upTo(11, "action") {

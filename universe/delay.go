@@ -71,7 +71,7 @@ func (r *Receiver) enqueue(f *framer, streams []*stream, hasLevels bool, now tim
 	}
 	if hasLevels {
 		frame.steps = 1
-		if f.habit.steady(now) || f.habit.period == 0 {
+		if f.habit.steady(now) {
 			frame.steps = f.habit.frame - d.lastFrame
 		}
 		d.lastFrame = f.habit.frame

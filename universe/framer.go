@@ -66,6 +66,7 @@ func (r *Receiver) deliver(a arrival, now time.Time) {
 	if f.habit.isCopy(p, a) {
 		return
 	}
+	f.habit.hopeful = r.rules.Delay > 0 // such a link splits frames from the start, and a wait costs nothing
 	opens, wasWhole := f.habit.observe(p, a, now)
 	steady := f.habit.steady(now)
 	if !steady {

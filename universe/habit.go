@@ -56,6 +56,7 @@ type habit struct {
 	period  time.Duration // of a round; 0 until the first review
 	even    bool          // no pause marks where its frames begin
 	regular bool          // its rounds are quick and full enough to be frames
+	hopeful bool          // take it to be so until the first review, unless a member misses a round
 
 	pausedUntil  int // the round in which a long pause is over
 	changesUntil time.Time
@@ -89,7 +90,8 @@ type arrival struct {
 
 // steady reports that rounds can be taken for frames, and a missing member for late or lost.
 func (h *habit) steady(now time.Time) bool {
-	return h.regular && h.round >= h.pausedUntil && !now.Before(h.changesUntil)
+	presumed := h.hopeful && h.period == 0 && h.round > 1 && h.absences == 0 && h.elapsed < reviewAfter+longestPause
+	return (h.regular || presumed) && h.round >= h.pausedUntil && !now.Before(h.changesUntil)
 }
 
 // whole reports that the round lacks no member.
@@ -148,6 +150,9 @@ func (h *habit) dismiss(p *piece) bool {
 
 // observe notes a packet. It reports whether the packet opens a round and, if so, whether the one before was whole.
 func (h *habit) observe(p *piece, a arrival, now time.Time) (opens, wasWhole bool) {
+	if h.round == 0 {
+		h.lastAt = now
+	}
 	pause := now.Sub(h.lastAt)
 	step := p.step(a)
 	follows := h.counter.count(a)
@@ -305,7 +310,7 @@ func (p *piece) step(a arrival) int {
 		return 0
 	case p.round == 0:
 		if a.protocol == SACN {
-			p.countsUp = 1 // as E1.31 asks
+			p.countsUp = jumpsBelieved // as E1.31 asks
 		}
 		return 0
 	case step == 1:

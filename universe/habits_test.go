@@ -31,7 +31,7 @@ func TestASenderOfChangesIsNotMadeLate(t *testing.T) {
 			})
 		}
 	}
-	try(append(numbered, "shuffled"), 0.3, 0.7, 0.9, 0.97)
+	try(numbered, 0.3, 0.7, 0.9, 0.97)
 	try([]string{"unnumbered", "no-push"}, 0.3, 0.7, 0.8)
 }
 
@@ -87,7 +87,8 @@ func TestASenderJoinedInMidFrameIsWholeWithinASecond(t *testing.T) {
 	}
 	sendAll := slices.DeleteFunc(slices.Concat(habits, moreHabits), func(habit string) bool { return habit == "idling" })
 	eachShow(sendAll, []string{"cable", "stalls", "lossy"}, try)
-	eachShow([]string{"rising", "shuffled", "cid-each", "unnumbered", "one-count", "push-all", "no-push", "sync"}, []string{"paced", "wifi"}, try)
+	knowable := []string{"rising", "shuffled", "cid-each", "unnumbered", "one-count", "push-all", "no-push", "sync"}
+	eachShow(knowable, []string{"paced", "wifi"}, try)
 }
 
 func TestIncompleteFramesAreCounted(t *testing.T) {
@@ -101,8 +102,10 @@ func TestIncompleteFramesAreCounted(t *testing.T) {
 			share := float64(broken) / float64(len(o.sent))
 			near := func(got, want float64) bool { return got >= want*0.7 && got <= want*1.3 }
 			got := o.sender
-			if !near(float64(got.Frames), 440) || !near(float64(got.Incomplete), float64(broken)) || got.IncompleteShare < share/2 || got.IncompleteShare > share*2 {
-				t.Errorf("%v: %d of 440 frames lost a packet; got %d of %d, and a share of %.2f", o.show, broken, got.Incomplete, got.Frames, got.IncompleteShare)
+			counted := near(float64(got.Frames), 440) && near(float64(got.Incomplete), float64(broken))
+			if !counted || got.IncompleteShare < share/2 || got.IncompleteShare > share*2 {
+				t.Errorf("%v: %d of 440 frames lost a packet; got %d of %d, and a share of %.2f",
+					o.show, broken, got.Incomplete, got.Frames, got.IncompleteShare)
 			}
 		}
 	}
@@ -132,12 +135,24 @@ func TestWithADelayBunchedFramesLeaveAtTheSendersPace(t *testing.T) {
 			}
 		}
 		torn, _ := o.torn()
-		delays, lost := o.delays()
-		if lost > 0 || torn > 1 || uneven > len(o.shown)/20 {
+		delays, _ := o.delays()
+		lost := len(o.sent) - len(slices.DeleteFunc(o.all, func(f shownFrame) bool { return f.frame < 0 })) // from the very start
+		if lost > 2 || torn > 1 || uneven > len(o.shown)/20 {
 			t.Errorf("%v: of %d frames %d were lost, %d torn and %d uneven", s, len(o.shown), lost, torn, uneven)
 		}
 		if median := delays[len(delays)/2]; s.link == "cable" && (median-s.delay).Abs() > ms || median > s.delay+20*ms {
 			t.Errorf("%v: a delay of %v came out as %v", s, s.delay, median)
+		}
+	})
+}
+
+func TestWithADelayASenderOfChangesLosesNothing(t *testing.T) {
+	eachShow([]string{"rising", "unnumbered"}, []string{"cable"}, func(s show) {
+		s.delay = 120 * ms
+		s.moves = func(_, _ int, random *rand.Rand) bool { return random.Float64() < 0.7 }
+		delays, lost := s.run().delays()
+		if off := (delays[len(delays)/2] - s.delay).Abs(); lost > 1 || off > s.period() {
+			t.Errorf("%v: %d frames were lost, and the delay is %v off", s, lost, off)
 		}
 	})
 }

@@ -95,7 +95,7 @@ func (p *pace) due(t timing, delay time.Duration) time.Time {
 	case off < -period:
 		due = onBeat.Add(-period / 2)
 	default:
-		due = onBeat.Add(min(max(off/8, -period/16), period/16))
+		due = onBeat.Add(min(max(off/16, -period/24), period/24))
 	}
 	return later(t.arrived, earlier(due, t.arrived.Add(delay+min(delay, longestPause))))
 }
