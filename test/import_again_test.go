@@ -9,19 +9,24 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pixelbridge/pixelbridge/internal/fseq/fseqtest"
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
-// showWithBell is the small show with one more model, of five pixels, after the arch on the porch's port 2.
-func showWithBell(t *testing.T) string {
+// changedShow returns a copy of the small show, with more put ahead of the given text.
+func changedShow(t *testing.T, more, aheadOf string) string {
 	t.Helper()
-	bell := `<model name="Bell" DisplayAs="Star" NodesPerString="5" StartChannel="!Porch:1111">` +
-		`<ControllerConnection Port="2" Protocol="ws2811"/></model></models>`
-	layout := strings.Replace(savedText(t, smallShow+"/xlights_rgbeffects.xml"), "</models>", bell, 1)
-	folder := filepath.Dir(writeFile(t, "xlights_rgbeffects.xml", layout))
-	testkit.Check(t, os.WriteFile(folder+"/xlights_networks.xml", []byte(savedText(t, smallShow+"/xlights_networks.xml")), 0o644))
+	folder := t.TempDir()
+	for _, name := range []string{"/xlights_networks.xml", "/xlights_rgbeffects.xml"} {
+		text := strings.Replace(savedText(t, smallShow+name), aheadOf, more+aheadOf, 1)
+		testkit.Check(t, os.WriteFile(folder+name, []byte(text), 0o644))
+	}
 	return folder
 }
+
+// bell follows the arch on the porch's port 2.
+const bell = `<model name="Bell" DisplayAs="Star" NodesPerString="5" StartChannel="!Porch:1111">` +
+	`<ControllerConnection Port="2" Protocol="ws2811"/></model>`
 
 func TestImportingAgainIntoAFileKeepsTheOwnersChanges(t *testing.T) {
 	if !onPi(t, "--spi", "0.0 3.0") {
@@ -39,7 +44,7 @@ func TestImportingAgainIntoAFileKeepsTheOwnersChanges(t *testing.T) {
 			t.Fatalf("%q: got %+v, and the file:\n%s", failing, r, savedText(t, file))
 		}
 	}
-	said := run(t, binary(t), "import", "xlights", showWithBell(t), "--output", file)
+	said := run(t, binary(t), "import", "xlights", changedShow(t, bell, "</models>"), "--output", file)
 	merged := savedText(t, file)
 	if !strings.HasPrefix(said, "port-2: \"Bell\" added, 5 pixels\nSaved") || strings.Count(merged, "max_amps: 40") != 2 {
 		t.Errorf("it says:\n%s\nand the file is:\n%s", said, merged)
@@ -94,4 +99,22 @@ func TestImportToANodeNeedsItsPassword(t *testing.T) {
 	sendUniverses(d, 10, 512, channels)
 	d.sendTo("239.255.3.231", sacnPort, testkit.Desk.Sync(999, 0))
 	stripShows(t, "0.0", "ws2812b", slices.Concat([]byte{0, 0, 0}, grb(channels[:600]), channels[600:750]))
+}
+
+func TestAnImportedShowPlaysItsChannelsOfASequence(t *testing.T) {
+	if !onPi(t) {
+		return
+	}
+	show := changedShow(t, `<Controller Name="Spare" Type="Null"><network NetworkType="NULL" MaxChannels="100"/></Controller>`, "<e131sync")
+	s := start(t, run(t, binary(t), "import", "xlights", show, "--controller", "Porch", "--chip", "ws2812b"))
+	all := showChannels(100 + 3*512)
+	song := fseqtest.Sequence{Frames: 2, Channels: len(all), Level: func(_, channel int) byte { return all[channel] }}
+	s.do("PUT", "/api/v1/sequences/song.fseq", string(song.Bytes()))
+
+	said := run(t, onDesk("env", "PIXELBRIDGE_PASSWORD="+testPassword, binary(t), "import", "xlights", show, "--to", piAddress)...)
+	if !strings.HasPrefix(said, "sequences: first_channel set to 101\nSaved") {
+		t.Errorf("it says:\n%s", said)
+	}
+	s.do("PUT", "/api/v1/player", `{"sequence": "song.fseq", "loop": true}`)
+	stripShows(t, "0.0", "ws2812b", slices.Concat([]byte{0, 0, 0}, grb(all[100:700]), all[700:850]))
 }

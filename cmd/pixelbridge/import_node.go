@@ -62,7 +62,7 @@ func (n *nodeTarget) read() (text []byte, hasSequences bool, err error) {
 	n.etag = header.Get("ETag")
 
 	list, _, err := n.request(http.MethodGet, "sequences", nil)
-	if r, ok := errors.AsType[nodeRefusal](err); ok && r.status == http.StatusNotFound {
+	if hasStatus(err, http.StatusNotFound) {
 		return text, false, nil // a release without a player
 	}
 	var stored struct{ Sequences []struct{} }
@@ -72,13 +72,22 @@ func (n *nodeTarget) read() (text []byte, hasSequences bool, err error) {
 	return text, len(stored.Sequences) > 0, err
 }
 
-func (n *nodeTarget) write(text []byte) (err error) {
+func (n *nodeTarget) write(text []byte) error {
+	_, _, err := n.request(http.MethodPut, "config", text)
+	return err
+}
+
+// request gives the password only once the node has asked for it. Reading a bad file may need it too.
+func (n *nodeTarget) request(method, route string, body []byte) (reply []byte, header http.Header, err error) {
+	reply, header, err = n.send(method, route, body)
+	if !hasStatus(err, http.StatusUnauthorized) || n.password != "" {
+		return reply, header, err
+	}
 	n.password, err = askPassword(n.String())
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	_, _, err = n.request(http.MethodPut, "config", text)
-	return err
+	return n.send(method, route, body)
 }
 
 func askPassword(node string) (string, error) {
@@ -103,13 +112,20 @@ type nodeRefusal struct {
 
 func (r nodeRefusal) Error() string { return r.message }
 
-func (n *nodeTarget) request(method, route string, body []byte) (reply []byte, header http.Header, err error) {
+func hasStatus(err error, status int) bool {
+	r, ok := errors.AsType[nodeRefusal](err)
+	return ok && r.status == status
+}
+
+func (n *nodeTarget) send(method, route string, body []byte) (reply []byte, header http.Header, err error) {
 	request, err := http.NewRequest(method, n.url.JoinPath("api/v1", route).String(), bytes.NewReader(body))
 	if err != nil {
 		return nil, nil, err
 	}
-	if method == http.MethodPut {
+	if n.password != "" {
 		request.SetBasicAuth("", n.password)
+	}
+	if method == http.MethodPut {
 		request.Header.Set("If-Match", n.etag)
 		request.Header.Set("Content-Type", "application/yaml")
 	}

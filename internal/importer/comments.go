@@ -15,6 +15,7 @@ import (
 const (
 	mark         = " # from the show: "
 	orderedMark  = "ordered_colours" // in a mark, for Segment.IsOrdered
+	bytesMark    = "single_channels" // likewise, for Segment.IsBytes
 	marksNote    = "Importing again keeps your own keys. It sets pixels, addresses, and what is marked `from the show`."
 	sequenceNote = "To play its sequence files, set sequences.first_channel to "
 )
@@ -80,6 +81,9 @@ func (s Segment) mark() string {
 	}
 	if s.IsOrdered {
 		keys = append(keys, orderedMark)
+	}
+	if s.IsBytes {
+		keys = append(keys, bytesMark)
 	}
 	if len(keys) == 0 {
 		return ""

@@ -16,6 +16,7 @@ var chipKeys = []string{"channel_ma", "speed_hz", "symbol_bits", "hdr"}
 // A merger edits the stored file into the imported one, and words each change.
 type merger struct {
 	*Config
+	edits   []yamledit.Edit // wait for flush, since each Apply looks over the whole file
 	changes []string
 	err     error // the first
 }
@@ -27,7 +28,9 @@ func (m *merger) merge() ([]byte, error) {
 	if m.FirstChannel != 0 && m.usesSequences() {
 		m.setSetting("sequences", "first_channel", m.FirstChannel)
 	}
+	m.flush() // so that a new file has these ahead of its outputs
 	m.mergeOutputs()
+	m.flush()
 	if m.err != nil {
 		return nil, m.err
 	}
@@ -42,7 +45,7 @@ func (m *merger) setSetting(section, key string, value any) {
 	path := strings.Split(section, ".")
 	u := update{path: path, stored: m.stored.settings.at(path...)}
 	u.set(key, value)
-	m.apply(section, u)
+	m.record(section, u)
 }
 
 func (m *merger) mergeOutputs() {
@@ -113,7 +116,7 @@ func (m *merger) updateOutput(index int, o *Output) {
 		u.remove(wiringKeys...)
 		u.remove("map")
 	}
-	m.apply(o.Name, u)
+	m.record(o.Name, u)
 }
 
 func (m *merger) mergeSegments(index int, o *Output) {
@@ -146,7 +149,7 @@ func (m *merger) mergeSegments(index int, o *Output) {
 			u := update{path: append(segmentsPath(index), strconv.Itoa(i)), stored: stored.settings}
 			u.set("order", m.nextOrder(o, s, stored))
 			m.updateSegment(&u, s, stored.fromShow)
-			m.apply(fmt.Sprintf("%s: %q", o.Name, s.Name), u)
+			m.record(fmt.Sprintf("%s: %q", o.Name, s.Name), u)
 		}
 	}
 }
@@ -178,9 +181,16 @@ func (m *merger) rebuild(path yamledit.Path, items []any) {
 	}
 }
 
-func (m *merger) apply(place string, u update) {
-	if m.err == nil && len(u.edits) > 0 {
-		m.err = m.stored.doc.Apply(u.edits...)
+func (m *merger) flush() {
+	if m.err == nil {
+		m.err = m.stored.doc.Apply(m.edits...)
+	}
+	m.edits = nil
+}
+
+func (m *merger) record(place string, u update) {
+	if len(u.edits) > 0 {
+		m.edits = append(m.edits, u.edits...)
 		m.notef("%s: %s", place, strings.Join(u.notes, ", "))
 	}
 }

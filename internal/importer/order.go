@@ -73,6 +73,8 @@ func (m *merger) nextOrder(o *Output, s Segment, stored storedSegment) string {
 		return s.Order
 	case startsOrdering, s.IsOrdered && o.changesChip() && kept == "":
 		return unless(plain, o.inheritedOrder())
+	case slices.Contains(stored.fromShow, bytesMark):
+		return ""
 	case wasOrdered && !s.IsOrdered:
 		return unless(kept, plain)
 	}
@@ -87,7 +89,8 @@ func (o *Output) usualOrder() string {
 	}
 	var orders []string
 	for _, stored := range o.stored.segments {
-		if !ordersItself[stored.text("name")] {
+		orderedItself := slices.Contains(stored.fromShow, "order") || slices.Contains(stored.fromShow, orderedMark)
+		if !orderedItself && !ordersItself[stored.text("name")] {
 			orders = append(orders, strings.ToUpper(o.keptOrder(stored.settings)))
 		}
 	}

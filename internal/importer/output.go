@@ -42,6 +42,7 @@ type Segment struct {
 	Brightness    *int
 	Gamma         float64
 
+	IsBytes   bool     // its channels are no colours, and Order only puts them in place
 	IsOrdered bool     // the sender has ordered the colours for the strip, so they pass plain unless the owner corrects that
 	Stated    []string // the keys that the show sets even where their value is the default
 
@@ -125,7 +126,7 @@ func (s Segment) mapping(order string) yamledit.Mapping {
 
 func oneLine(text string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsPrint(r) {
+		if unicode.IsGraphic(r) && r != '\u00a0' { // the configuration reads a no-break space as a plain one
 			return r
 		}
 		return ' '

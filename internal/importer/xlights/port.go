@@ -155,7 +155,7 @@ func (p *port) checkChain(before, s strand) {
 			s.protocol(), before.label, p.Chip.Name)
 	}
 	var unset []string
-	for _, names := range [][]string{{"brightness", "Brightness"}, {"gamma"}, {"colorOrder"}, {"groupCount"}} {
+	for _, names := range [][]string{connectionKeys["brightness"], {"gamma"}, {"colorOrder"}, {"groupCount"}} {
 		_, theirs := before.connection.find(names...)
 		if _, own := s.connection.find(names...); own == "" && theirs != "" {
 			unset = append(unset, names[0])
