@@ -63,7 +63,8 @@ func onlyDocument(text []byte) (*yaml.Node, error) {
 			return nil, err
 		case file.Content[0].ShortTag() == "!!null":
 		case found != nil:
-			return nil, fmt.Errorf("a second document starts at line %d; remove the `---` line, or move the rest to another file", file.Line)
+			return nil, fmt.Errorf("a second document starts at line %d; remove the `---` line, or move the rest to another file",
+				file.Line)
 		default:
 			found = file
 		}

@@ -189,7 +189,8 @@ func (c *chain) segment(config *importer.Config, f format) (importer.Segment, er
 	}
 	if len(f.colours) > len(chip.Order) {
 		if !strings.HasSuffix(f.colours, "W") {
-			return s, fmt.Errorf("%v is sent as %s, and %s has no white; name a chip with four colours with --chip", c, f.colours, chip.Name)
+			return s, fmt.Errorf("%v is sent as %s, and %s has no white; name a chip with four colours with --chip",
+				c, f.colours, chip.Name)
 		}
 		config.Warnf("%v: its white channel is dropped, since %s has no white", c, chip.Name)
 	}

@@ -132,25 +132,35 @@ func TestTheRestOfTheFileStays(t *testing.T) {
 }
 
 func TestFilesThatNoImportWrote(t *testing.T) {
-	for text, want := range map[string]string{
-		"outputs: [{chip: ws2812b, pixels: 3, universe: 7, reverse: true, max_amps: 3}]":                   "port-1 /dev/spidev0.0 ws2812b 3 Roof:GRB Star:GRB",
-		`{"Outputs": [{"name": "eaves", "Chip": "apa102", "order": "GBR", "pixels": 3}]}`:                  "port-1 /dev/spidev0.0 apa102 0 Roof:GBR Star:GBR",
-		"outputs:\n- {name: eaves, device: gpio9, chip: ws2815, segments: [{name: Roof}]}":                 "port-1 gpio9 ws2815 0 Roof:GRB Star:GRB",
-		"outputs:\n- &a {chip: ws2813, pixels: 1, max_amps: 1, device: virtual}\n- {<<: *a, name: port-1}": "port-1 virtual ws2813 1 Roof:GRB Star:GRB",
-		"outputs: [{device: /dev/spidev3.0, chip: apa102, pixels: 3, max_amps: 3}]":                        "port-1 /dev/spidev0.0 ws2811 0 Roof:RGB Star:RGB",
-		"# Nothing yet.\n": "port-1 /dev/spidev0.0 ws2811 0 Roof:RGB Star:RGB",
-		"outputs:\n":       "port-1 /dev/spidev0.0 ws2811 0 Roof:RGB Star:RGB",
+	const fresh = "port-1 /dev/spidev0.0 ws2811 0 Roof:RGB Star:RGB"
+	for _, tt := range []struct{ text, want string }{
+		{"outputs: [{chip: ws2812b, pixels: 3, universe: 7, reverse: true, max_amps: 3}]",
+			"port-1 /dev/spidev0.0 ws2812b 3 Roof:GRB Star:GRB"},
+		{`{"Outputs": [{"name": "eaves", "Chip": "apa102", "order": "GBR", "pixels": 3}]}`,
+			"port-1 /dev/spidev0.0 apa102 0 Roof:GBR Star:GBR"},
+		{"outputs:\n- {name: eaves, device: gpio9, chip: ws2815, segments: [{name: Roof}]}",
+			"port-1 gpio9 ws2815 0 Roof:GRB Star:GRB"},
+		{"outputs:\n- &a {chip: ws2813, pixels: 1, max_amps: 1, device: virtual}\n- {<<: *a, name: port-1}",
+			"port-1 virtual ws2813 1 Roof:GRB Star:GRB"},
+		{"outputs: [{device: /dev/spidev3.0, chip: apa102, pixels: 3, max_amps: 3}]", fresh},
+		{"# Nothing yet.\n", fresh},
+		{"outputs:\n", fresh},
 		// Without marks, the wiring is taken to have come from the show.
-		"outputs:\n  - name: port-1\n    chip: ws2811\n    segments:\n      - {name: Roof, pixels: 9, order: BGR, reverse: true}": "port-1 /dev/spidev0.0 ws2811 0 Roof:BGR Star:BGR",
+		{"outputs:\n  - name: port-1\n    chip: ws2811\n    segments:\n      - {name: Roof, pixels: 9, order: BGR, reverse: true}",
+			"port-1 /dev/spidev0.0 ws2811 0 Roof:BGR Star:BGR"},
 	} {
-		f := &file{t: t, text: text}
+		f := &file{t: t, text: tt.text}
 		f.merge(ddpController, roof+star, none)
-		f.want(want)
+		f.want(tt.want)
 		if s := f.Outputs[0].Segments[0]; s.Pixels != 10 || s.Reverse || s.DDPChannel != 1 {
-			t.Errorf("%s: got %+v", text, s)
+			t.Errorf("%s: got %+v", tt.text, s)
 		}
 	}
-	for text, want := range map[string]string{"a: [": "cannot be read", "colour: red": `unknown key "colour"`, "name: a\n---\nname: b": "second document"} {
+	for text, want := range map[string]string{
+		"a: [":                  "cannot be read",
+		"colour: red":           `unknown key "colour"`,
+		"name: a\n---\nname: b": "second document",
+	} {
 		_, err := parse(t, ddpController, roof).Import("", importer.Options{Into: []byte(text)})
 		wantIn(t, fmt.Sprint(err), want)
 	}

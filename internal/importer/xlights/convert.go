@@ -171,5 +171,5 @@ func (b *box) describe() []string {
 			lines = append(lines, "xLights sends it DDP, from channel 1.")
 		}
 	}
-	return append(lines, "xLights orders the colours itself, and the order RGB passes them on as they come. Correct it if they are swapped.")
+	return append(lines, "xLights orders the colours itself. The order RGB passes them on; correct it if they are swapped.")
 }
