@@ -102,7 +102,9 @@ async function hardwareFields() {
   const devices = fieldInput({ key: "devices", label: "Devices", kind: "text", usual: `as now, or ${spiBuses[0]}`, wide: true,
     hint: "An SPI bus or a pin, such as gpio18, for each port or panel, with commas between." }, await devicesToOffer());
   hat.input.addEventListener("change", () => {
-    devices.input.disabled = hat.input.value !== "";
+    const hasHat = hat.input.value !== "";
+    devices.input.disabled = hasHat;
+    devices.element.hidden = hasHat;
   });
   return el("div", { class: "fields" }, chip.element, hat.element, devices.element);
 }
@@ -139,7 +141,7 @@ function changeList(changes) {
   if (changes.length === 0) return el("p", { class: "note" }, "No setting changes.");
   return el("details", { id: "import-changes", class: "fold", open: changes.length <= changesShown },
     el("summary", {}, count(changes.length, "change")),
-    el("ul", { class: "rows" }, ...changes.map((text) => el("li", {}, text))));
+    el("div", { class: "stack" }, ...changes.map((text) => el("p", { class: "hint" }, text))));
 }
 
 /**
