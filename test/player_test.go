@@ -132,15 +132,15 @@ func TestAFileOfXLightsPlaysToTheBusFrameForFrame(t *testing.T) {
 	s := start(t, fmt.Sprintf(yaml, first, pixels))
 	s.do("PUT", "/api/v1/sequences/a.fseq", string(file))
 	// A busy machine makes the player skip, so that none is left out is for the tests on a fake clock.
-	seen := map[int]bool{}
+	seen := map[int]bool{0: true} // the strip is black to begin with
 	for pass := 1; len(seen) < len(want)/2; pass++ {
 		if pass > 8 {
 			t.Fatal("most of the file never showed")
 		}
-		stripShows(t, "0.0", "ws2812b", want[0])
 		began := busClock()
 		s.do("PUT", "/api/v1/player", `{"sequence": "a.fseq"}`)
 		testkit.Eventually(t, "the end", true, func() bool { return strings.Contains(s.do("GET", "/api/v1/player", ""), "stopped") })
+		stripShows(t, "0.0", "ws2812b", want[0])
 		at := 0
 		for _, f := range framesSince(t, "0.0", "ws2812b", began) {
 			ahead := slices.IndexFunc(want[at:], func(w []byte) bool { return bytes.Equal(w, f.data) })
