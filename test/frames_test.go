@@ -139,6 +139,8 @@ func TestMeasureTheDelay(t *testing.T) {
 	const frames, period = 400, 25 * time.Millisecond
 	start(t, "inputs: {delay: 120ms}\noutputs: [{chip: ws2801, pixels: 6, universe_size: 3, flush: frame}]")
 	d, random, began := newDesk(t, 1, 0), rand.New(rand.NewPCG(1, 2)), time.Now()
+	var ticks []frame // a bare timer beside it, to tell a busy machine from an uneven server
+	stop := keepSending(t, period, func(int) { ticks = append(ticks, frame{at: busClock()}) })
 	var release time.Duration
 	for n := range frames {
 		for release < time.Duration(n)*period {
@@ -149,13 +151,18 @@ func TestMeasureTheDelay(t *testing.T) {
 			d.send(sacnPort, testkit.Desk.Data(u+1, n, 1, byte(n>>8), byte(n)))
 		}
 	}
+	stop()
 	stripShows(t, "0.0", "ws2801", testkit.Fill(6, 1, (frames-1)>>8, (frames-1)&255))
 	shown := slices.DeleteFunc(stripFrames(t, "0.0", "ws2801"), func(f frame) bool {
 		return f.data[0] == 0 || !bytes.Equal(f.data[3:], f.data[:len(f.data)-3]) // before the show, or torn
 	})
 	shown = slices.CompactFunc(shown, func(a, b frame) bool { return bytes.Equal(a.data, b.data) })
-	even := slices.DeleteFunc(intervals(shown), func(i time.Duration) bool { return (i - period).Abs() > 3*time.Millisecond })
-	t.Logf("%d of %d frames showed whole, and %d of %d intervals were within 3 ms of 25", len(shown), frames, len(even), len(shown)-1)
+	even := func(frames []frame) float64 {
+		near := slices.DeleteFunc(intervals(frames), func(i time.Duration) bool { return (i - period).Abs() > 3*time.Millisecond })
+		return 100 * float64(len(near)) / float64(len(frames)-1)
+	}
+	t.Logf("%d of %d frames showed whole; %.1f %% of intervals were within 3 ms of 25, and %.1f %% of a bare timer's",
+		len(shown), frames, even(shown), even(ticks))
 }
 
 func TestASenderFasterThanTheWireBuildsNoLag(t *testing.T) {

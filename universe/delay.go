@@ -41,7 +41,7 @@ type delayLine struct {
 	frames    []delayedFrame // from first on
 	first     int
 	cost      int
-	lastFrame int // the habit's count at the last one
+	lastFrame int64 // the habit's count at the last one
 	pace      pace
 	onAgenda  bool
 }
@@ -72,7 +72,7 @@ func (r *Receiver) enqueue(f *framer, streams []*stream, hasLevels bool, now tim
 	if hasLevels {
 		frame.steps = 1
 		if f.habit.steady(now) {
-			frame.steps = f.habit.frame - d.lastFrame
+			frame.steps = int(f.habit.frame - d.lastFrame)
 		}
 		d.lastFrame = f.habit.frame
 	}

@@ -37,9 +37,9 @@ type habit struct {
 	full    bool               // some did not fit
 	spare   piece              // stands for those
 	members [memberFor + 1]int // by how many rounds ago they last came
-	round   int
-	frame   int  // counts like round, and also the frames that were lost whole
-	closed  bool // a sync has ended the round
+	round   int64
+	frame   int64 // counts like round, and also the frames that were lost whole
+	closed  bool  // a sync has ended the round
 
 	last    *piece
 	lastAt  time.Time
@@ -58,10 +58,10 @@ type habit struct {
 	regular bool          // its rounds are quick and full enough to be frames
 	hopeful bool          // take it to be so until the first review, unless a member misses a round
 
-	pausedUntil  int // the round in which a long pause is over
+	pausedUntil  int64 // the round in which a long pause is over
 	changesUntil time.Time
 	leftOutAt    time.Time
-	leftOutIn    int // the round
+	leftOutIn    int64 // the round
 	cueAt        time.Time
 	came, missed float64 // members' packets of late
 }
@@ -70,8 +70,8 @@ type habit struct {
 type piece struct {
 	address int64
 	member  bool
-	round   int // when it last came
-	frame   int
+	round   int64 // when it last came
+	frame   int64
 	breaks  int // of the shared counter, when it last came
 	rank    int // in the sender's order, from 1; 0 if unknown
 
@@ -164,11 +164,10 @@ func (h *habit) observe(p *piece, a arrival, now time.Time) (opens, wasWhole boo
 	if opens {
 		h.nextRound(p, now)
 	}
-	if p.member && step > h.frame-p.frame {
-		lost := step - (h.frame - p.frame)
+	if lost := h.overshoot(p, step); p.member && lost > 0 {
 		h.frame += lost
 		if h.round > reviewRounds {
-			h.losses.addWholeFrames(lost)
+			h.losses.addWholeFrames(int(lost))
 		}
 	}
 	if pause > longestPause {
@@ -184,6 +183,9 @@ func (h *habit) observe(p *piece, a arrival, now time.Time) (opens, wasWhole boo
 	return opens, wasWhole
 }
 
+// overshoot is how many frames past this one p's number puts it.
+func (h *habit) overshoot(p *piece, step int) int64 { return p.frame + int64(step) - h.frame }
+
 // opens reports that p belongs to the next round. step is how far its own number has moved, or 0 if that tells nothing.
 func (h *habit) opens(p *piece, step int, pause time.Duration) bool {
 	switch {
@@ -193,7 +195,7 @@ func (h *habit) opens(p *piece, step int, pause time.Duration) bool {
 		// It starts to move, at a cue. Is it the end of this frame or the start of the next?
 		startsNext := pause > h.period*3/5 || h.even && p.address < h.last.address
 		return h.period > 0 && h.members[0] > 0 && h.whole() && startsNext
-	case step > h.frame-p.frame:
+	case h.overshoot(p, step) > 0:
 		return true // the packet that this round lacks was lost
 	case step > 0 && pause < burstGap:
 		return false // it has only been overtaken
@@ -247,8 +249,8 @@ func (h *habit) attend(p *piece, step int, now time.Time) {
 	absent := h.round - p.round - 1
 	wasMember := h.dismiss(p)
 	if wasMember && absent > 0 {
-		h.absences += absent
-		h.explain(p, absent, step, now)
+		h.absences += int(absent)
+		h.explain(p, int(absent), step, now)
 	}
 	if wasMember || absent == 0 && p != &h.spare { // so everything in the first round is one
 		h.enrol(p)
@@ -288,6 +290,9 @@ func (h *habit) explain(p *piece, absent, step int, now time.Time) {
 // review sums up the rounds since the last one.
 func (h *habit) review() {
 	h.period = h.elapsed / time.Duration(h.rounds)
+	if first := h.order.trueFirst; first != nil && h.round-first.round > memberFor {
+		h.order.trueFirst = nil // it has stopped
+	}
 	h.even = h.order.review(h.elapsed)
 	spacing := h.elapsed / time.Duration(h.packets)
 	chase := h.even && spacing > chaseStep && spacing*time.Duration(len(h.order.previous)) > chaseRound

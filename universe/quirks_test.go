@@ -157,7 +157,8 @@ func TestWhatIsToldOfASenderAndOfOneThatLeft(t *testing.T) {
 		t.Errorf("unclaimed: %x", got.Unclaimed)
 	}
 	s.send(1, desk.Terminate(1, 4))
-	if former := s.Universes(s.now)[0].Former; former != (universe.Departure{Sender: got.Sender, Sent: got.Sent, At: s.now, Terminated: true}) {
+	want := universe.Departure{Sender: got.Sender, Sent: got.Sent, At: s.now, Terminated: true}
+	if former := s.Universes(s.now)[0].Former; former != want {
 		t.Errorf("got %+v", former)
 	}
 	if frames, incomplete := s.Frames(universe.SACN); frames != 2 || incomplete != 0 {
