@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -41,7 +42,8 @@ func withBrowser(t *testing.T, options ...string) bool {
 }
 
 // openPhone fails the test on any exception in the page, and on anything that its security policy blocks.
-func openPhone(t *testing.T, address string) phone {
+// launcher is a command to run the browser under.
+func openPhone(t *testing.T, address string, launcher ...string) phone {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath("chromium"), chromedp.DisableGPU, chromedp.Flag("no-sandbox", os.Geteuid() == 0),
@@ -50,9 +52,10 @@ func openPhone(t *testing.T, address string) phone {
 		chromedp.Flag("disable-features", "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"+
 			"WebUIReloadButton,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,OptimizationHints,MediaRouter,Translate"),
 		chromedp.Flag("disable-software-rasterizer", true),
+		chromedp.Flag("single-process", true), // a quarter cheaper, and there is only one tab
 		chromedp.WSURLReadTimeout(2*time.Minute),
 		chromedp.ModifyCmdFunc(func(cmd *exec.Cmd) {
-			cmd.Args = onDesk(cmd.Args...)
+			cmd.Args = onDesk(slices.Concat(launcher, cmd.Args)...)
 			cmd.Path, cmd.Err = exec.LookPath(cmd.Args[0])
 		}))
 	limited, stopClock := context.WithTimeout(context.Background(), 3*time.Minute)
@@ -118,7 +121,10 @@ func (p phone) do(steps ...chromedp.Action[chromedp.Void]) {
 // open loads an address afresh, as for another server in the same browser.
 func (p phone) open(address string) {
 	p.t.Helper()
-	p.do(chromedp.Navigate(blankURL), chromedp.Navigate(address))
+	if evaluate[string](p, "location.href") != blankURL {
+		p.do(chromedp.Navigate(blankURL))
+	}
+	p.do(chromedp.Navigate(address))
 }
 
 // evaluate returns the value of a JavaScript expression, or of the promise that it gives.

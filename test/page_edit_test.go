@@ -124,6 +124,8 @@ func pageMovesNoPixelUnasked(t *testing.T, p phone) {
 		t.Helper()
 		p.awaitGone("#editor")
 		testkit.Eventually(t, "the addresses", want, s.starts)
+		first := s.status().Outputs[0] // its row is built again when the page hears of the change
+		p.sees("#output-list li", fmt.Sprint(first.LEDs, " LEDs"))
 	}
 	for _, output := range []string{"c", "d"} {
 		edit(output)

@@ -122,6 +122,7 @@ func pageFixesPacking(t *testing.T, p phone) {
 		window.offered = labels.map((label) => buttons.find((button) => button.parentElement.textContent.includes(label)));
 		return labels.filter((_, i) => !offered[i]);
 	}`, labels)
+	p.photograph("fixes")
 	for i, label := range labels {
 		evaluate[bool](p, fmt.Sprintf("!offered[%d].click()", i))
 		p.await("the press on "+label, "false", `(i) => offered[i].hasAttribute("aria-busy")`, i)

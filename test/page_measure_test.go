@@ -14,15 +14,16 @@ import (
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
-// The browsers share this machine's cores with the node, which a real phone does not.
 func TestMeasure24PinsWithThreePages(t *testing.T) {
-	need(t, "chromium")
+	need(t, "chromium", "chrt")
 	if !measuring(t, "--dpi") {
 		return
 	}
-	const frames = 1200
+	const frames, learning = 1200, 40 // in the first second the node learns the sender
 	s := start(t, pinShowConfig())
-	rows, opened, desktop := openPhone(t, pageURL), openPhone(t, pageURL), openPhone(t, pageURL)
+	// A real phone takes no time from the node or the sender, so these get only what is left over.
+	open := func() phone { return openPhone(t, pageURL, "chrt", "--idle", "0") }
+	rows, opened, desktop := open(), open(), open()
 	rows.sees("#outputs", "port-24")
 	opened.press("[data-output=port-16] > summary")
 	desktop.do(chromedp.EmulateViewport(1200, 1600)) // every row at once
@@ -36,8 +37,8 @@ func TestMeasure24PinsWithThreePages(t *testing.T) {
 		p.sees("#senders", "desk")
 	}
 	s.stop(syscall.SIGTERM)
-	t.Logf("%.2f %% of frames shown, none mixed: %.1f %% of a core, %.1f MiB",
-		100*float64(len(shownOnPins(t, 0)))/frames, 100*cpu.Seconds()/took.Seconds(), memory)
+	t.Logf("%.2f %% of frames after the first second shown, none mixed: %.1f %% of a core, %.1f MiB",
+		100*float64(len(shownOnPins(t, learning)))/(frames-learning), 100*cpu.Seconds()/took.Seconds(), memory)
 }
 
 // wave is a band of colour that moves along a strip, different for each.

@@ -126,7 +126,7 @@ func pageLeavesTheDemo(t *testing.T, p phone) {
 	p.sees("#account", "Sign out")
 	p.do(chromedp.Reload())
 
-	p.press("#leave-demo")
+	p.press("[data-output=demo] > summary", "#leave-demo")
 	p.enter("[name=chip]", "apa102", "[name=pixels]", "3", "[name=brightness]", "0,5")
 	p.press(saveForm)
 	p.sees("#editor footer", "brightness", "50%")
@@ -147,6 +147,7 @@ func pageLeavesTheDemo(t *testing.T, p phone) {
 	p.enter("#password input", "short")
 	p.press("#password [type=submit]")
 	p.sees("#password footer", "8")
+	p.photograph("password")
 	p.enter("#password input", testPassword)
 	p.press("#password [type=submit]")
 	p.sees("#toast", "The password is changed.")
@@ -191,6 +192,7 @@ func pageImports(t *testing.T, p phone) {
 	p.enter("#import-options [name=chip]", "ws2812b")
 	p.press("#import-options [type=submit]")
 	p.sees("#import-review", "port-1", "Étoile de Noël", `The "big" arch`, "no SPI bus is left")
+	p.photograph("import-review")
 	p.press("#import-apply")
 	p.sees("#outputs", "port-1", "port-2")
 

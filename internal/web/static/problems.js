@@ -2,7 +2,7 @@
 
 /** @import { Change, Problem } from "./types.js" */
 import { configState, draft, save, startDraft } from "./config.js";
-import { arrange, button, el, find, prose, refill } from "./dom.js";
+import { arrange, button, el, fill, find, prose, refill } from "./dom.js";
 import { replaceDemo } from "./editor.js";
 import { count, someOf } from "./words.js";
 
@@ -16,10 +16,23 @@ async function apply(changes) {
 }
 
 /**
- * The changes that problems carry, each once.
+ * The changes that problems carry, each once. Where they differ, each says which output it is for.
  * @param {Problem[]} problems
+ * @returns {Change[]}
  */
-const changesOf = (problems) => [...new Map(problems.flatMap(({ change }) => (change ? [[JSON.stringify(change.edits), change]] : []))).values()];
+function changesOf(problems) {
+  /** @type {Map<string, Change & {outputs: Set<string>}>} */
+  const found = new Map();
+  for (const { change, output } of problems) {
+    if (!change) continue;
+    const key = JSON.stringify(change.edits);
+    const known = found.get(key) ?? { ...change, outputs: new Set() };
+    if (output && !change.label.includes(`"${output}"`)) known.outputs.add(output);
+    found.set(key, known);
+  }
+  return [...found.values()].map(({ label, edits, outputs }) =>
+    ({ label: found.size > 1 && outputs.size > 0 ? `${someOf([...outputs], 3)}: ${label}` : label, edits }));
+}
 
 /**
  * Whether the changes can be made together, as no two touch the same key.
@@ -69,12 +82,14 @@ class Group {
     this.buttonsFor = buttonsFor;
     /** @type {(label: string, made: Change[]) => HTMLElement} */
     const fix = (label, made) => button(label, { class: "primary", "data-action": "fix" }, () => apply(made));
-    const together = changes.length > 1 && agree(changes);
-    this.buttons.replaceChildren(
-      ...(isDemo ? [button("Set up a real strip", { id: "leave-demo", class: "primary" }, replaceDemo)] : []),
-      ...(together
-        ? [el("ul", { tabindex: 0 }, ...changes.map(({ label }) => el("li", {}, label))), fix(`Make these ${changes.length} changes`, changes)]
-        : changes.map((change) => fix(change.label, [change]))));
+    if (isDemo) {
+      fill(this.buttons, button("Set up a real strip", { id: "leave-demo", class: "primary" }, replaceDemo));
+    } else if (changes.length > 1 && agree(changes)) {
+      const list = el("ul", { tabindex: 0 }, ...changes.map(({ label }) => el("li", {}, label)));
+      fill(this.buttons, list, fix(`Make these ${changes.length} changes`, changes));
+    } else {
+      fill(this.buttons, ...changes.map((change) => fix(change.label, [change])));
+    }
   }
 }
 
