@@ -32,6 +32,7 @@ func play(t *testing.T, tool, protocol string, args ...string) {
 }
 
 func TestRealDesksLightBothKindsOfChip(t *testing.T) {
+	t.Parallel()
 	for _, board := range []string{"pi3", "pi4", "pi5"} {
 		t.Run(board, func(t *testing.T) {
 			need(t, "qlcplus", "olad")
@@ -77,6 +78,7 @@ func TestOLAFindsTheNodeByPolling(t *testing.T) {
 }
 
 func TestRunsBesideQLCPlusOnOneHost(t *testing.T) {
+	t.Parallel()
 	for _, first := range []string{"pixelbridge", "qlcplus"} {
 		t.Run(first+"_first", func(t *testing.T) {
 			need(t, "qlcplus")

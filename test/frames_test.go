@@ -73,6 +73,7 @@ func keepSending(t *testing.T, period time.Duration, step func(n int)) (stop fun
 }
 
 func TestShuffledBurstsNeverTear(t *testing.T) {
+	t.Parallel()
 	for _, flush := range []string{"tick", "frame"} {
 		for _, sync := range []int{0, 999} {
 			t.Run(fmt.Sprint(flush, "_sync_", sync), func(t *testing.T) {
@@ -166,6 +167,7 @@ func TestMeasureTheDelay(t *testing.T) {
 }
 
 func TestASenderFasterThanTheWireBuildsNoLag(t *testing.T) {
+	t.Parallel()
 	for _, flush := range []string{"tick", "frame"} {
 		t.Run(flush, func(t *testing.T) {
 			if !onPi(t) {

@@ -299,7 +299,7 @@ func TestKernelDropsAreCountedAndTold(t *testing.T) {
 }
 
 func TestACrowdOfOtherUniversesIsCountedAndNamedAndCanBecomeOurs(t *testing.T) {
-	if !onPi(t) {
+	if !aloneOnPi(t) {
 		return
 	}
 	const frames, crowd = 60, 250
