@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -35,9 +36,12 @@ func Read(path string, limit int) ([]byte, error) {
 }
 
 // Decode returns data as UTF-8 with no byte-order mark and "\n" line ends.
-// It takes UTF-8, UTF-16 and UTF-32 with or without a mark, and Windows-1252.
+// It takes UTF-8, UTF-16 and UTF-32 with or without a mark, Windows-1252, and UTF-8 with stray bytes of that.
 func Decode(data []byte) ([]byte, error) {
-	if enc := detect(data); enc != nil {
+	enc := detect(data)
+	if enc == charmap.Windows1252 && surelyUTF8.Match(data) {
+		data = mendStrays(data)
+	} else if enc != nil {
 		var err error
 		if data, err = enc.NewDecoder().Bytes(data); err != nil {
 			return nil, fmt.Errorf("the text cannot be read (%w); save it as UTF-8", err)
@@ -75,6 +79,23 @@ func detect(data []byte) encoding.Encoding {
 		return unicode.UTF8 // marked as UTF-8, so a stray byte does not make it Windows-1252
 	}
 	return charmap.Windows1252
+}
+
+// surelyUTF8 matches what Windows-1252 text does not spell by chance, as it does other UTF-8 with "É’" or "ß“".
+var surelyUTF8 = regexp.MustCompile(`[\x{a0}-\x{ff}\x{2000}-\x{2bff}\x{1f000}-\x{1ffff}]` + // accents, signs and emoji
+	`|[\x{100}-\x{17f}][a-z]` + // other Latin letters, inside a word
+	`|[^\x00-\x7f\x{fffd}]{2}`) // a word in another script
+
+// mendStrays reads each byte that is not UTF-8 as Windows-1252.
+func mendStrays(data []byte) (text []byte) {
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		text, data = utf8.AppendRune(text, r), data[size:]
+	}
+	return text
 }
 
 // ErrEmpty is the error of FirstLine for a file with nothing in it.
