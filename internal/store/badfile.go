@@ -38,27 +38,37 @@ func (f badFile) setting(section, key string) *config.Config {
 	if f.settings == nil || f.mentions(key) > f.placed(key) { // misplaced, or given twice
 		return nil
 	}
-	keys, _ := f.settings[section].(map[string]any)
-	if value, given := keys[key]; given {
+	if value, given := f.value(section, key); given {
 		return parseSection(section, map[string]any{key: value})
 	}
 	if f.mentions("outputs|chip") == 0 { // emptied, cut short or another file altogether
 		return nil
 	}
+	if keys, named := f.settings[section]; named && keys == nil { // its keys may have lost their indent
+		return nil
+	}
 	return parseSection(section, f.settings[section])
 }
 
+func (f badFile) value(section, key string) (value any, given bool) {
+	keys, _ := f.settings[section].(map[string]any)
+	value, given = keys[key]
+	return value, given
+}
+
+// mentions also counts a key that is joined to a word before it, as in http_listen.
 func (f badFile) mentions(key string) int {
-	word := regexp.MustCompile(`(?i)\b(` + strings.ReplaceAll(key, "_", "[-_ ]?") + `)\b`)
+	word := regexp.MustCompile(`(?i)(\b|_)(` + strings.ReplaceAll(key, "_", "[-_ ]?") + `)\b`)
 	return len(word.FindAll(f.words, -1))
 }
 
+// placed counts the sections that have a key, and may.
 func (f badFile) placed(key string) (count int) {
-	for _, section := range []string{"http", "mqtt"} {
-		keys, _ := f.settings[section].(map[string]any)
-		if _, given := keys[key]; given {
-			count++
-		}
+	if _, given := f.value("http", key); given {
+		count++
+	}
+	if _, given := f.value("mqtt", key); given && key == "password_file" {
+		count++
 	}
 	return count
 }
@@ -95,7 +105,7 @@ func (p passwordFileSetting) choose(candidates []*config.Config, text []byte) st
 }
 
 var sectionOrPasswordFile = regexp.MustCompile(
-	`(?im)\b(http|mqtt)["']? *(?::[^/\n]|:?$)|\bpa\w+[-_ ]?file["']? *:[ \t]*("[^"\n]*|'[^'\n]*|[^,}\n]*)`)
+	`(?im)\b(http|mqtt)["']? *(?::[^/\n]|:?$)|(?:\b|_)pa\w+[-_ ]?file["']? *:[ \t]*("[^"\n]*|'[^'\n]*|[^,}\n]*)`)
 
 // find looks for the setting in a text that need not be YAML. It belongs to the section last named, and else to http.
 func (p passwordFileSetting) find(text []byte) (name string, line int) {

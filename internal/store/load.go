@@ -92,7 +92,7 @@ func load(path string) (Loaded, error) {
 func parse(source Source, text []byte) (Loaded, error) {
 	cfg, err := config.Parse(cmp.Or(source.Path, "the command line"), text)
 	faults, _ := errors.AsType[config.Faults](err)
-	hideSecrets(faults)
+	hideSecrets(faults, text)
 	if source.Kind == Flags { // the user never saw these lines
 		if err == nil {
 			faults = cfg.Warnings

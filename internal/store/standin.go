@@ -16,12 +16,15 @@ import (
 const lastGoodSuffix = ".last-good"
 
 // standIn returns what runs in place of a bad file. It takes each setting that guards
-// the page from the file if that can be read, and else from the last file that ran.
+// the page from the file if that gives it soundly, and else from the last file that ran.
 func (o Options) standIn(l Loaded, why error) Loaded {
 	l.Faults = asFaults(l.Source.Path, why)
 	l.Config = idleConfig()
 	file, last := readBadFile(l.text), lastGood(l.Source).Config
 	candidates := func(section, key string) []*config.Config {
+		if _, given := file.value(section, key); !given && section == "http" && last != nil {
+			return []*config.Config{last} // it may have been cut off or misspelt, and its default is the widest
+		}
 		return slices.DeleteFunc([]*config.Config{file.setting(section, key), last}, func(c *config.Config) bool { return c == nil })
 	}
 

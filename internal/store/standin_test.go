@@ -51,9 +51,14 @@ func TestWhoReachesThePageWhileTheFileIsBad(t *testing.T) {
 	)
 	for _, tt := range []struct{ name, text, withRecord, without string }{
 		{"a bad key", guardedByB + badKey, "[:82] password b", "[:82] password b"},
-		{"a bad key, and no http", "# listen: ':83'\n" + badKey, defaults, defaults},
-		{"outputs misspelt", "outptus: [{chip: apa102, pixels: 1}]", defaults, defaults},
-		{"HTTP off", "http: {listen: ''}\n" + badKey, "[] the kept one", "[] the kept one"},
+		{"a bad key, and no http", "# listen: ':83'\n" + badKey, asItRan, defaults},
+		{"outputs misspelt", "outptus: [{chip: apa102, pixels: 1}]", asItRan, defaults},
+		{"cut off before http", "outputs:\n  - chip: apa1", asItRan, defaults},
+		{"http under another name", "web: {bind: '127.0.0.1:82'}\n" + named("x"), asItRan, defaults},
+		{"keys joined to http", "http_listen: ':82'\nhttp_password_file: b\n" + named("x"), asItRan, "[127.0.0.1:8080] password b"},
+		{"listen under mqtt", "mqtt: {listen: ':82'}\n" + named("x"), asItRan, unknown},
+		{"listen misspelt and not indented", "http:\nlisen: ':82'\n" + named("x"), asItRan, unknown},
+		{"HTTP off", "http: {listen: ''}\n" + badKey, "[] password a", "[] the kept one"},
 		{"not YAML", guardedByB + notYAML, asItRan, "[127.0.0.1:8080] password b"},
 		{"not text", "\x7fELF\x02\x01\x01\x00\x00", asItRan, unknown},
 		{"empty", "", asItRan, unknown},
@@ -64,7 +69,7 @@ func TestWhoReachesThePageWhileTheFileIsBad(t *testing.T) {
 		{"http misspelt", "htpp: {listen: ':82', password_file: b}\n" + named("x"), asItRan, "[127.0.0.1:8080] password b"},
 		{"http twice", guardedByB + guardedByB + named("x"), asItRan, "[127.0.0.1:8080] password b"},
 		{"listen misspelt", "http: {lisen: ':82', password_file: b}\n" + named("x"), "[:81] password b", "[127.0.0.1:8080] password b"},
-		{"listen not indented", "http:\nlisten: ':82'\n" + named("x"), "[:81] the kept one", unknown},
+		{"listen not indented", "http:\nlisten: ':82'\n" + named("x"), asItRan, unknown},
 		{"a bad address", "http: {listen: nowhere, password_file: b}\n" + named("x"), "[:81] password b", "[127.0.0.1:8080] password b"},
 		{"password_file misspelt", "http: {listen: ':82', pasword_file: b}\n" + named("x"), "[:82] password a", "[127.0.0.1:82] password b"},
 		{"no such password file", "http: {listen: ':82', password_file: c}\n" + named("x"), "[:82] password a", "[127.0.0.1:82] made"},
@@ -92,7 +97,7 @@ func TestWhoReachesThePageWhileTheFileIsBad(t *testing.T) {
 
 func TestALostPasswordFileDoesNotFallBackToARunWithout(t *testing.T) {
 	s, _ := open(t, goneBad(t, "http: {listen: ':81'}", named("x")+"http:\n  password_file: c\n"))
-	if got := fmt.Sprint(s.Addresses()); got != "[127.0.0.1:8080]" || s.Password() == "the kept one" || s.PasswordCanChange() {
+	if got := fmt.Sprint(s.Addresses()); got != "[127.0.0.1:81]" || s.Password() == "the kept one" || s.PasswordCanChange() {
 		t.Errorf("it listens on %s, with %q", got, s.Password())
 	}
 	if faults := s.Running().Faults; len(faults) != 1 || faults[0].Line != 5 {
@@ -149,15 +154,33 @@ func TestAReloadFollowsABadFileUntilItIsMended(t *testing.T) {
 	if problems := fmt.Sprint(b.Status().Problems); !strings.Contains(problems, "a.yaml:4") || strings.Contains(problems, "tab") {
 		t.Errorf("problems: %s", problems)
 	}
+	if status := b.Status(); status.ReloadOK || strings.Contains(fmt.Sprint(status.Problems), "still runs") {
+		t.Errorf("the reload counts as good, or a show as running: %+v", status)
+	}
 
 	write(t, "a.yaml", named("new"))
 	testkit.Check(t, s.Reload())
-	if status := b.Status(); status.Name != "new" || len(status.Problems) > 0 || s.Password() != "the kept one" {
+	if status := b.Status(); status.Name != "new" || !status.ReloadOK || len(status.Problems) > 0 || s.Password() != "the kept one" {
 		t.Errorf("running %q, with %v", status.Name, status.Problems)
 	}
 
 	write(t, "a.yaml", notYAML)
 	if s.Reload() == nil || len(b.Status().Outputs) != 1 || read("a.yaml.last-good") != named("new") {
 		t.Error("a bad reload ended the show, or spoilt the record of it")
+	}
+}
+
+func TestAMistypedSecretIsNotShown(t *testing.T) {
+	for _, line := range []string{
+		"pasword: hunter2", "passwrod: hunter2", "passwort: hunter2", "password hunter2", "password: *hunter2",
+		"topic: mqtt://me:hunter2 too@hub\n  x: y",
+	} {
+		s, b := open(t, goneBad(t, "", named("x")+"mqtt:\n  broker: mqtt://127.0.0.1\n  "+line+"\n  username: me\n"))
+		if problems := fmt.Sprint(b.Status().Problems); !s.Running().MayHoldSecret() || strings.Contains(problems, "hunter2") {
+			t.Errorf("%q: the text is guarded: %v; problems: %s", line, s.Running().MayHoldSecret(), problems)
+		}
+	}
+	if s, _ := open(t, goneBad(t, "", guardedByB+badKey+"# The password is in b.\n")); s.Running().MayHoldSecret() {
+		t.Error("password_file counts as a secret")
 	}
 }

@@ -100,9 +100,14 @@ func (s *Store) Reload() error {
 		if next, err = again.LoadToRun(); err == nil {
 			secret, err = s.findPassword(next)
 		}
+		if err == nil && next.isBad() { // to the bridge, one stand-in is as good as another
+			return nil, next.Faults
+		}
 		return next.Config, err
 	})
-	if err != nil {
+	if next.isBad() {
+		s.bridge.Report("reload", nil) // the stand-in's own problems name the faults
+	} else if err != nil {
 		return err
 	}
 	var previous []byte
@@ -110,10 +115,7 @@ func (s *Store) Reload() error {
 		previous = s.versionBefore(next)
 	}
 	s.adopt(next, secret, previous)
-	if next.isBad() {
-		return next.Faults
-	}
-	return nil
+	return err
 }
 
 func (s *Store) adopt(l Loaded, secret password, previous []byte) {

@@ -17,7 +17,16 @@ import (
 func writeAtomically(path string, data []byte, mode fs.FileMode) error {
 	folder := filepath.Dir(path)
 	removeLeftovers(folder, "."+filepath.Base(path))
-	err := renameio.WriteFile(path, data, mode, renameio.WithTempDir(folder))
+	next, err := renameio.NewPendingFile(path, renameio.WithTempDir(folder), renameio.WithStaticPermissions(mode))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = next.Cleanup() }()
+	keepOwner(next.File, path)
+	if _, err := next.Write(data); err != nil {
+		return err
+	}
+	err = next.CloseAtomicallyReplace()
 	if errors.Is(err, syscall.EBUSY) {
 		return errors.New("the file is mounted on its own, and cannot be replaced: mount its folder instead")
 	} else if err != nil {
@@ -28,6 +37,14 @@ func writeAtomically(path string, data []byte, mode fs.FileMode) error {
 		_, _ = f.Sync(), f.Close()
 	}
 	return nil
+}
+
+// keepOwner stops a save by root from taking a file away from the service's user. Others may not give files away.
+func keepOwner(next *os.File, path string) {
+	if info, err := os.Stat(path); err == nil {
+		old := info.Sys().(*syscall.Stat_t)
+		_ = next.Chown(int(old.Uid), int(old.Gid))
+	}
 }
 
 // removeLeftovers removes what a save left when it was killed: the prefix, then a long random number.
