@@ -142,6 +142,23 @@ func TestDoctorAsksTheRunningNode(t *testing.T) {
 	doctorSays(t, strip, "$nobody $doctor", 1, "input/output error")
 }
 
+func TestDoctorAfterAFixBesideTheService(t *testing.T) {
+	if !onFreshPi(t) {
+		return
+	}
+	const strip = "{chip: ws2812b, pixels: 500}"
+	s := start(t, "outputs: ["+strip+"]")
+	testkit.Eventually(t, "the node's own finding", true, func() bool { return s.hasProblem("core clock") })
+	doctorSays(t, strip, "$doctor --fix --yes", 0)
+	if said := doctorSays(t, strip, "$doctor", 1, "was asked", "sudo reboot"); strings.Contains(said, "by hand") {
+		t.Errorf("it asks for changes that are made: %s", said)
+	}
+
+	t.Chdir(t.TempDir())
+	rewrite(t, "pixelbridge.yaml", "outputs: [{chip: apa102, pixels: 1, device: virtual}]")
+	doctorSays(t, strip, binary(t)+" doctor --fix", 0, "nothing to do", "in pixelbridge.yaml")
+}
+
 func TestDoctorOnPins(t *testing.T) {
 	if !onPi(t, "--dpi") {
 		return

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/pixelbridge/pixelbridge/internal/doctor"
+	"github.com/pixelbridge/pixelbridge/internal/store"
 )
 
 type doctorCmd struct {
@@ -44,6 +45,9 @@ func (c *doctorCmd) Run() error {
 		return err
 	}
 	warnOf(loaded)
+	if c.Config == "" && loaded.Source.Kind == store.File { // one in the working folder hides the service's
+		fmt.Fprintf(os.Stderr, "This is for the configuration in %s.\n", loaded.Source.Path)
+	}
 	host := doctor.Host{FS: os.DirFS("/")}
 	if c.Fix {
 		return fixBootFiles(host.Plan(cfg), c.Yes)

@@ -27,6 +27,7 @@ var claims = []claim{
 	{what: "a serial port", overlays: []string{"dtoverlay=uart[0-5]*"}},
 	{what: "the 1-Wire sensor bus", overlays: []string{"dtoverlay=w1-gpio*"}},
 	{what: "PWM", overlays: []string{"dtoverlay=pwm", "dtoverlay=pwm-2chan"}},
+	{what: "the network adapter on SPI", overlays: []string{"dtoverlay=enc28j60", "dtoverlay=w5500"}},
 	{what: "another display", overlays: otherDisplays},
 }
 

@@ -72,6 +72,14 @@ func TestCoreClock(t *testing.T) {
 	}
 }
 
+func TestUnseenFilesAreNotSaidToNeedAChange(t *testing.T) {
+	pi := newPi("", files{configTxt: absent, "dev/spidev0.0": ""})
+	problems := pi.host().CheckRunning(parse(t, shortStrip), nil)
+	if len(problems) != 1 || problems[0].Cause != "The boot files cannot be checked" {
+		t.Errorf("problems: %+v", problems)
+	}
+}
+
 func TestBuses(t *testing.T) {
 	const bus3, dma = "{chip: ws2812b, pixels: 1, device: /dev/spidev3.0}", "sys/class/spi_master/spi3/device/dma:tx"
 	const noDMA = "sys/class/spi_master/spi3/device/modalias"
@@ -131,6 +139,7 @@ func TestPins(t *testing.T) {
 		"SPI":             {config("dtparam=audio=on,spi=on"), "taken by SPI, on line 35 of /boot/firmware/config.txt"},
 		"SPI overlay":     {config("dtoverlay=spi1-1cs"), "put # before `dtoverlay=spi1-1cs` on line 35"},
 		"I2C":             {config("dtparam=i2c"), "taken by I2C"},
+		"network on SPI":  {config("dtoverlay=enc28j60"), "taken by the network adapter"},
 		"serial":          {config("enable_uart=1"), "The serial console has GPIO 14 and 15"},
 		"full UART":       {config("dtoverlay=disable-bt"), "add `enable_uart=0`"},
 		"text console":    {files{cmdlineTxt: "ro", "proc/cmdline": "ro"}, "add `" + noConsole + "`"},

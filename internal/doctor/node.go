@@ -69,6 +69,9 @@ func (n node) otherProblems(cfg *config.Config, found []Finding) (findings []Fin
 		if slices.ContainsFunc(found, func(f Finding) bool { return f.Message == p.Message }) {
 			continue
 		}
+		if slices.Contains([]string{changeCause, unseenCause, rebootCause}, p.Cause) {
+			continue // the node may have read the boot files before they were changed
+		}
 		f := Finding{p, Warning}
 		for _, o := range n.Outputs {
 			inUse := slices.ContainsFunc(cfg.Outputs, func(ours config.Output) bool { return ours.Device == o.Device })

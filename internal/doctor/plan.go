@@ -15,6 +15,13 @@ const (
 	rebootFix  = "Reboot, with `sudo reboot`."
 )
 
+// The causes of the findings about the boot files.
+const (
+	changeCause = "The boot files need a change"
+	unseenCause = "The boot files cannot be checked"
+	rebootCause = "A reboot is due"
+)
+
 // rebootMark is made when the boot files are saved, and is gone after a reboot.
 // Nothing else shows that a line for the core clock is not yet in force.
 const rebootMark = "/run/pixelbridge-reboot"
@@ -101,9 +108,12 @@ func (p *Plan) settle(n need) {
 			return // it may be about another kind of computer
 		}
 		f := finding(kind, message, fix)
-		f.Output, f.Cause = n.output, "The boot files need a change"
+		f.Output, f.Cause = n.output, changeCause
+		if kind == Unseen {
+			f.Cause = unseenCause
+		}
 		if kind == Reboot {
-			f.Cause = "A reboot is due"
+			f.Cause = rebootCause
 			p.Left = append(p.Left, f)
 		} else {
 			p.mended = append(p.mended, f)
@@ -130,7 +140,7 @@ func (p *Plan) settle(n need) {
 	case n.state == unmet:
 		report(Fault, n.message+" "+doubts, "On the Pi, unless it is done: "+byHand)
 	case n.state == hidden && n.assume:
-		report(Unseen, doubts+" Unless that is seen to: "+n.message, "On the Pi, unless it is done: "+byHand+p.mountAdvice())
+		report(Unseen, doubts+" So this may or may not apply: "+n.message, "On the Pi, unless it is done: "+byHand+p.mountAdvice())
 	}
 }
 
