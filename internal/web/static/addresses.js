@@ -37,7 +37,8 @@ function movesIn(file, wanted) {
     return addresses.flatMap((to, s) => {
       const from = wanted[o]?.[s];
       if (!from || (sameStart(from, to) && from.ddp_channel === to.ddp_channel)) return [];
-      const name = dotted(asText(outputs[o].name) || `output-${o + 1}`, segments[s] && (asText(segments[s].name) || `segment ${s + 1}`));
+      const segmentName = segments[s] && (asText(segments[s].name) || `segment ${s + 1}`);
+      const name = dotted(asText(outputs[o].name) || `output-${o + 1}`, segmentName);
       return [{ name, path: ["outputs", `${o}`, ...(segments[s] ? ["segments", `${s}`] : [])], from, to }];
     });
   });

@@ -58,7 +58,9 @@ async function outcome() {
     ...(status.outputs ?? []).filter((output) => !output.up).map((output) => output.name),
     ...(status.inputs ?? []).filter((input) => input.enabled && !input.up).map((input) => protocolName(input.protocol)),
   ];
-  if (down.length > 0) return { isGood: false, text: `Saved, but ${someOf(down, 3)} ${down.length > 1 ? "are" : "is"} down. Live says why.` };
+  if (down.length > 0) {
+    return { isGood: false, text: `Saved, but ${someOf(down, 3)} ${down.length > 1 ? "are" : "is"} down. Live says why.` };
+  }
   return { isGood: true, text: status.problems?.length ? "Saved." : "Saved and running." };
 }
 

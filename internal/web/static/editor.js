@@ -46,8 +46,10 @@ class Editor {
     /** @param {Field[]} fields */
     const own = (fields) => [form.grid(fields, this.path, output)];
     const pixels = isSplit
-      ? [...own(wholeStripFields), el("h3", {}, "Segments, in wire order"), ...segments.map((_, i) => this.segment(segments, i, i === openSegment))]
-      : [...own([...mainFields, ...wholeStripFields]), fold("Layout and matrix", () => own(layoutFields)), fold("Colour", () => own(colourFields))];
+      ? [...own(wholeStripFields), el("h3", {}, "Segments, in wire order"),
+        ...segments.map((_, i) => this.segment(segments, i, i === openSegment))]
+      : [...own([...mainFields, ...wholeStripFields]),
+        fold("Layout and matrix", () => own(layoutFields)), fold("Colour", () => own(colourFields))];
     const add = () => this.rearrange(Math.max(segments.length, 1), async (file) =>
       askAboutMoves(await addSegment(file, index), addressesOf(file)));
     const canRemove = !this.isNew && listOf(this.file.settings, "outputs").length > 1;
@@ -55,7 +57,8 @@ class Editor {
       ...own(this.stripFields),
       ...pixels,
       el("div", { class: "actions" },
-        !isSplit && form.button("Split into segments", { "data-action": "split" }, () => this.rearrange(1, (file) => split(file, index))),
+        !isSplit && form.button("Split into segments", { "data-action": "split" }, () =>
+          this.rearrange(1, (file) => split(file, index))),
         form.button("Add a segment", { "data-action": "add-segment" }, add)),
       isSplit && fold("Defaults for all segments", () => own([...mainFields, ...colourFields, ...layoutFields])),
       fold("Timing and more", () => own(timingFields)),
@@ -165,7 +168,8 @@ async function newOutput(title, replacesFirst) {
   let name = "strip";
   for (let n = 2; others.some((output) => output.name === name); n++) name = `strip-${n}`;
   const path = ["outputs", `${others.length}`];
-  const values = Object.entries({ name, device: freeDevice(others, pins), chip: others[others.length - 1]?.chip ?? "ws2812b", pixels: 50 });
+  const chip = others[others.length - 1]?.chip ?? "ws2812b";
+  const values = Object.entries({ name, device: freeDevice(others, pins), chip, pixels: 50 });
   const added = await draft(file.text, [{ path, value: {} }, ...values.map(([key, value]) => ({ path: [...path, key], value }))]);
   new Editor(title, { ...added, etag: file.etag }, others.length, stripFields(chips, pins), true);
 }

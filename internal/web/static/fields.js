@@ -63,9 +63,11 @@ export const layoutFields = [
 
 /** @type {Field[]} */
 export const colourFields = [
-  { key: "order", label: "Colour order", kind: "text", usual: "the chip’s", options: ["RGB", "RBG", "GRB", "GBR", "BRG", "BGR", "RGBW", "GRBW", "WRGB"] },
+  { key: "order", label: "Colour order", kind: "text", usual: "the chip’s",
+    options: ["RGB", "RBG", "GRB", "GBR", "BRG", "BGR", "RGBW", "GRBW", "WRGB"] },
   { key: "gamma", label: "Gamma", kind: "decimal", usual: "1" },
-  { key: "input", label: "The sender sends", kind: "choice", usual: "as the chip", options: ["rgb", "rgbw", "rgbww", "mono"].flatMap((input) => [input, `${input}16`]) },
+  { key: "input", label: "The sender sends", kind: "choice", usual: "as the chip",
+    options: ["rgb", "rgbw", "rgbww", "mono"].flatMap((input) => [input, `${input}16`]) },
   { key: "white", label: "White from RGB", kind: "choice", usual: "extract", options: ["extract", "add", "off"] },
   { key: "white_balance", label: "White balance, %", kind: "list", usual: "100, 100, 100", hint: "Red, green and blue.", wide: true },
 ];

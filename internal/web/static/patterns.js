@@ -15,6 +15,7 @@ const patterns = [
   ["identify", "Blink", "Blinks white once a second."],
 ];
 const ports = ["ports", "Which cable is which?", "Count the lit pixels on a strip, and find that number below."];
+const caution = "A test overrides the sender. Raise its level only if the power supply can take it.";
 const white = "#ffffff";
 const colours = [["#ff0000", "Red"], ["#00ff00", "Green"], ["#0000ff", "Blue"], [white, "White"]];
 
@@ -106,7 +107,8 @@ export class TestPanel {
       this.range?.element,
       this.caption,
       this.stop);
-    this.toggle = button(output ? "Test" : "Test all", { "aria-expanded": "false", "data-action": output ? "test" : "test-all" }, () => {
+    const [label, action] = output ? ["Test", "test"] : ["Test all", "test-all"];
+    this.toggle = button(label, { "aria-expanded": "false", "data-action": action }, () => {
       this.toggle.setAttribute("aria-expanded", String(!this.element.toggleAttribute("hidden")));
       this.element.scrollIntoView({ block: "nearest" });
     });
@@ -123,12 +125,12 @@ export class TestPanel {
     if (!this.requests.isBusy) this.pattern = test?.pattern ?? "";
     for (const choice of this.choices) choice.setAttribute("aria-pressed", String(choice.dataset.pattern === test?.pattern));
     this.stop.disabled = !test;
-    refill(this.caption, test ? describeTest(test) : "A test overrides the sender. Raise its level only if the power supply can take it.");
+    refill(this.caption, test ? describeTest(test) : caution);
   }
 }
 
 /** @param {Test} test */
 function describeTest({ pattern, first, last, seconds = 0 }) {
-  const lookFor = first && last ? `Lighting ${runList("LED", [[first, last]])}.` : [ports, ...patterns].find(([name]) => name === pattern)?.[2];
-  return `${lookFor ?? ""} Ends by itself in ${duration(seconds)}.`;
+  const [, , lookFor = ""] = [ports, ...patterns].find(([name]) => name === pattern) ?? [];
+  return `${first && last ? `Lighting ${runList("LED", [[first, last]])}.` : lookFor} Ends by itself in ${duration(seconds)}.`;
 }
