@@ -85,6 +85,7 @@ kill $!; wait $!
 `
 
 func TestOnARealKernelAStripLightsAndOutlivesAnUnbind(t *testing.T) {
+	t.Parallel()
 	for _, arch := range []string{"arm", "arm64"} {
 		t.Run(arch, func(t *testing.T) {
 			needRealKernel(t)
@@ -113,6 +114,7 @@ refused
 `
 
 func TestOnARealKernelAFrameOverBufsizIsExplained(t *testing.T) {
+	t.Parallel()
 	for _, arch := range []string{"arm", "arm64"} {
 		t.Run(arch, func(t *testing.T) {
 			needRealKernel(t)

@@ -107,6 +107,7 @@ func sendScattered(t *testing.T, protocol string, in config.Inputs) {
 }
 
 func TestPromisedFilesOpenAndGiveTheSamePixels(t *testing.T) {
+	t.Parallel()
 	for _, tt := range []struct {
 		name, passwordFile string
 		protocols          []string // by rising priority, so that each takes over from the one before
