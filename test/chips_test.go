@@ -54,6 +54,7 @@ func latched(chip string, v []byte) []byte {
 }
 
 func TestEveryChipOnEveryPi(t *testing.T) {
+	t.Parallel()
 	const pixels, buses = 86, 16 // 258 channels take every value; the rig has at most 16 buses
 	var numbers []string
 	for bus := range buses {

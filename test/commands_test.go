@@ -17,6 +17,7 @@ import (
 )
 
 func TestCommandsThatNeedNoNetwork(t *testing.T) {
+	t.Parallel()
 	bad := writeFile(t, "bad.yaml", "outputs:\n  - chip: ws2812b\n    pixles: 300\n")
 	for _, tt := range []struct {
 		args   string

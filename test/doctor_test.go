@@ -51,6 +51,7 @@ func doctorSays(t *testing.T, outputs, script string, status int, words ...strin
 }
 
 func TestDoctorFix(t *testing.T) {
+	t.Parallel()
 	var pins []string
 	for gpio := 4; gpio <= 27; gpio++ {
 		pins = append(pins, fmt.Sprintf("{chip: ws2811, pixels: 100, device: gpio%d}", gpio))

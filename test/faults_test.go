@@ -18,6 +18,7 @@ import (
 )
 
 func TestABusFaultStaysOnItsBus(t *testing.T) {
+	t.Parallel()
 	for name, faults := range map[string][]string{"fails": {".fail"}, "hangs": {".stall"}, "vanishes": {".gone", ".fail"}} {
 		t.Run(name, func(t *testing.T) {
 			if !onPi(t, "--board", "pi5", "--spi", "0.0 1.0") {

@@ -167,6 +167,7 @@ func whiteLEDs(pixels []string) (places []int) {
 
 // panel.qxw was saved by QLC+: a 16 x 16 snake from the top left, across which a red column moves.
 func TestQLCPlusLightsThePanelImportedFromItsWorkspace(t *testing.T) {
+	t.Parallel()
 	for _, plugin := range []string{"E1.31", "ArtNet"} {
 		t.Run(plugin, func(t *testing.T) {
 			need(t, "qlcplus")
@@ -214,6 +215,7 @@ func redColumn(x int) []byte {
 }
 
 func TestImportListsWarnsAndRefuses(t *testing.T) {
+	t.Parallel()
 	networks, err := os.ReadFile(smallShow + "/xlights_networks.xml")
 	testkit.Check(t, err)
 	truncated := filepath.Dir(writeFile(t, "xlights_rgbeffects.xml", "<xrgb><models><model name="))

@@ -35,6 +35,7 @@ func (s *server) replaceConfig(yaml string) {
 }
 
 func TestEveryOneWireChipOnAPinOfEveryPi(t *testing.T) {
+	t.Parallel()
 	orders := map[string][]int{}
 	for names, order := range shipped {
 		for chip := range strings.FieldsSeq(names) {
@@ -175,6 +176,7 @@ func TestAPinHasAllThatAnOutputHas(t *testing.T) {
 }
 
 func TestEachFaultOfThePortIsExplainedAndEnds(t *testing.T) {
+	t.Parallel()
 	const card, connector = "/dev/dri/card1", "/sys/class/drm/card1-DPI-1"
 	flag := func(name string) func(*testing.T) func() error {
 		return func(t *testing.T) func() error {

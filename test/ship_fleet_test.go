@@ -100,6 +100,7 @@ func firstShown(t *testing.T, bus string) (times []time.Duration) {
 
 // The skew is logged for docs/deploy.md, and never judged.
 func TestFourNodesShowTheSameFrames(t *testing.T) {
+	t.Parallel()
 	for _, tt := range []struct {
 		name, flush  string
 		syncUniverse int

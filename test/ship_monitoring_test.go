@@ -14,6 +14,7 @@ import (
 )
 
 func TestAlertRulesPassTheirUnitTests(t *testing.T) {
+	t.Parallel()
 	need(t, "promtool")
 	run(t, "promtool", "check", "config", "../configs/prometheus/prometheus.yml")
 	run(t, "promtool", "test", "rules", "../configs/prometheus/alerts_test.yml")
