@@ -191,7 +191,7 @@ func pageImports(t *testing.T, p phone) {
 	p.press("[name=controller][value=Porch]")
 	p.enter("#import-options [name=chip]", "ws2812b")
 	p.press("#import-options [type=submit]")
-	p.sees("#import-review", "port-1", "Étoile de Noël", `The "big" arch`, "no SPI bus is left")
+	p.sees("#import-review", "port-1", "/dev/spidev0.0", "Étoile de Noël", `The "big" arch`, "no SPI bus is left")
 	p.photograph("import-review")
 	p.press("#import-apply")
 	p.sees("#outputs", "port-1", "port-2")

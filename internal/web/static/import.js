@@ -155,7 +155,7 @@ function showReview(draft, { warnings, changes, etag = "" }) {
     const models = [...new Set(segments.map((segment) => asText(segment.name)))];
     const pixels = segments.reduce((sum, segment) => sum + Number(segment.pixels), 0);
     return row(asText(output.name), [
-      `${asText(output.chip).toUpperCase()} · ${count(pixels, "pixel")} · ${asText(output.device)}`,
+      `${asText(output.chip).toUpperCase()} · ${count(pixels, "pixel")} · ${asText(output.device ?? spiBuses[0])}`,
       models.slice(0, 6).join(", ") + (models.length > 6 ? ", …" : ""),
     ]);
   });
