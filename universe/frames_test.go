@@ -178,6 +178,19 @@ func TestShuffledBurstsNeverTear(t *testing.T) {
 	}
 }
 
+func TestAStallTearsNoFrameAfterTheFirstTwo(t *testing.T) {
+	s := newStage(t, 4)
+	for n := range byte(40) {
+		s.levels(1, desk, n, 1, 2)
+		if n >= 2 {
+			s.wait(10 * ms)
+		}
+		s.levels(1, desk, n, 3, 4)
+		s.wait(15 * ms)
+	}
+	s.whole(40, 4)
+}
+
 func TestBurstsThatStartInTheMiddleAreNotRealigned(t *testing.T) {
 	s := newStage(t, 4)
 	for n := range 100 {

@@ -56,7 +56,7 @@ type habit struct {
 	period  time.Duration // of a round; 0 until the first review
 	even    bool          // no pause marks where its frames begin
 	regular bool          // its rounds are quick and full enough to be frames
-	hopeful bool          // take it to be so until the first review, unless a member misses a round
+	hopeful bool          // presume so even before a round is seen to be in step
 
 	pausedUntil  int64 // the round in which a long pause is over
 	changesUntil time.Time
@@ -90,8 +90,15 @@ type arrival struct {
 
 // steady reports that rounds can be taken for frames, and a missing member for late or lost.
 func (h *habit) steady(now time.Time) bool {
-	presumed := h.hopeful && h.period == 0 && h.round > 1 && h.absences == 0 && h.elapsed < reviewAfter+longestPause
-	return (h.regular || presumed) && h.round >= h.pausedUntil && !now.Before(h.changesUntil)
+	return (h.regular || h.presumed()) && h.round >= h.pausedUntil && !now.Before(h.changesUntil)
+}
+
+// presumed stands in for regular until the first review, for as long as no member has missed a round.
+func (h *habit) presumed() bool {
+	if h.period > 0 || h.absences > 0 {
+		return false
+	}
+	return h.order.inStep || h.hopeful && h.round > 1 && h.elapsed < reviewAfter+longestPause
 }
 
 // whole reports that the round lacks no member.

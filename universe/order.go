@@ -25,6 +25,7 @@ type order struct {
 	suspect   *piece // it follows the long pause, and yet does not open the round
 	suspected int
 	confirmed time.Duration // the long pauses that did open a round, since the last review
+	inStep    bool          // a whole round has begun after the long pause
 	trueFirst *piece        // to open the next round, whenever it comes
 }
 
@@ -55,7 +56,7 @@ func (o *order) stepsBack(p *piece, numbered bool) bool {
 }
 
 func (o *order) endRound(whole bool) {
-	o.weighPauses()
+	o.weighPauses(whole)
 	if whole {
 		o.learn()
 		o.current, o.previous = o.previous, o.current
@@ -84,7 +85,7 @@ func (o *order) learn() {
 }
 
 // weighPauses looks for the pause between frames. It stands out, and at the same place each time. Stalls wander.
-func (o *order) weighPauses() {
+func (o *order) weighPauses(whole bool) {
 	pause := max(o.opening, o.longest)
 	standsOut := pause >= time.Millisecond && pause*time.Duration(o.packets-1) >= 3*(o.total-pause)
 	switch {
@@ -92,6 +93,7 @@ func (o *order) weighPauses() {
 	case o.longest <= 2*o.opening:
 		o.confirmed += o.opening
 		o.suspect = nil
+		o.inStep = o.inStep || whole
 	case o.suspect != o.afterLongest:
 		o.suspect, o.suspected = o.afterLongest, 1
 	default:
