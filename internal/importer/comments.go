@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -17,11 +18,13 @@ const (
 	orderedMark  = "ordered_colours" // in a mark, for Segment.IsOrdered
 	bytesMark    = "single_channels" // likewise, for Segment.IsBytes
 	marksNote    = "Importing again keeps your own keys. It sets pixels, addresses, and what is marked `from the show`."
+	hatNote      = "Importing again gives a new output its pin on hat "
 	sequenceNote = "To play its sequence files, set sequences.first_channel to "
 )
 
 var (
 	markPattern = regexp.MustCompile(`(?m) *` + mark + `([a-z_]+(?:, [a-z_]+)*)`)
+	notedHat    = regexp.MustCompile(`(?m)^ *# ` + hatNote + `([\w-]+)\.`)
 	heading     = regexp.MustCompile(`(?m)^ *# Imported from (xLights: |a QLC\+ ).*\n` +
 		`( *# (xLights (sends|orders) |QLC\+ universe |Import(ing)? again |Warning: |` + sequenceNote + `).*\n)*\n?`)
 	outputComment = regexp.MustCompile(`(?m)^ *# (Port \d+.*|No port|(Panel|Strip) ".*"): \d+ pixels.*(in xLights|wire order)\.\n`)
@@ -93,6 +96,9 @@ func (s Segment) mark() string {
 
 func (c *Config) heading() string {
 	lines := append(slices.Clip(c.Comments), marksNote)
+	if h := cmp.Or(c.hat, c.formerHat()); h != nil {
+		lines = append(lines, hatNote+h.name+".")
+	}
 	if c.FirstChannel > 1 && !c.usesSequences() {
 		lines = append(lines, fmt.Sprintf("%s%d.", sequenceNote, c.FirstChannel))
 	}

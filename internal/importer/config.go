@@ -46,10 +46,11 @@ type Result struct {
 
 // A Config is a configuration in the making.
 type Config struct {
-	Comments     []string // the first starts with "Imported from"
-	SyncUniverse int
-	FirstChannel int64 // for sequences.first_channel, or 0 if the show has no such number
-	KnowsWiring  bool  // the show has settings for the keys of wiringKeys
+	Comments      []string // the first starts with "Imported from"
+	SyncUniverse  int
+	FirstChannel  int64 // for sequences.first_channel, or 0 if the show has no such number
+	KnowsWiring   bool  // the show has settings for the keys of wiringKeys
+	NumbersInTurn bool  // the number in an output's name is only its place in the show, and no port
 
 	NamedChip *driver.Chip // from Options.Chip, or nil
 	UsualChip *driver.Chip // the one that all the outputs which stay have, or nil
@@ -85,13 +86,15 @@ func New(o Options) (*Config, error) {
 	return c, nil
 }
 
-// AddOutputs takes all the outputs, with their Name, Port and FirstModel set, and gives each its device and StoredChip.
+// AddOutputs takes all the outputs, with their Name, Port and Models set. It gives each its device and StoredChip,
+// and may change its Name.
 func (c *Config) AddOutputs(outputs []*Output) {
 	c.outputs = outputs
 	c.matchByName()
 	c.UsualChip = usualChip(outputs)
 	c.chooseDevices()
 	c.matchByDevice()
+	c.keepOwnNames()
 	for _, o := range outputs {
 		if o.stored != nil {
 			o.StoredChip = o.stored.chip()
@@ -166,7 +169,7 @@ func (c *Config) Write() (Result, error) {
 		return Result{}, err
 	}
 	c.finishDevices()
-	m := merger{Config: c}
+	m := merger{Config: c, leavers: c.findLeavers()}
 	text, err := m.merge()
 	if err != nil {
 		return Result{}, fmt.Errorf("the import cannot be merged into the present configuration: %w", err)

@@ -44,12 +44,14 @@ func wire(device string) string {
 	return ""
 }
 
-// chooseDevices takes each device from the options, else from the stored output, else the default.
+// chooseDevices takes each device from the options, else from the stored output, else from the stored hat,
+// else the default.
 func (c *Config) chooseDevices() {
 	taken := map[string]bool{}
 	for i, o := range c.outputs {
 		if c.hat != nil {
 			o.device = cmp.Or(c.hat.device(o, i), driver.Virtual)
+			o.isOnHat = true
 		} else if i < len(c.devices) {
 			o.device = c.devices[i]
 		}
@@ -60,6 +62,7 @@ func (c *Config) chooseDevices() {
 			o.device = o.stored.device()
 		}
 	}
+	c.fillFormerHat()
 	rulesOutDefault := func(o *Output) bool {
 		_, onPin := driver.ParsePin(o.device) // the display port takes the pins of the default bus
 		return onPin || wire(o.device) == wire(config.DefaultDevice)
@@ -72,6 +75,41 @@ func (c *Config) chooseDevices() {
 	}
 }
 
+// formerHat returns the hat of an earlier import, unless the options or the owner have since chosen other devices.
+func (c *Config) formerHat() *hat {
+	h := c.stored.hat
+	if h == nil || c.hat != nil || len(c.devices) > 0 {
+		return nil
+	}
+	isOnHat := func(stored *storedOutput) bool {
+		gpio, _ := driver.ParsePin(stored.device())
+		return slices.Contains(h.pins, gpio)
+	}
+	if !slices.ContainsFunc(c.stored.outputs, isOnHat) {
+		return nil
+	}
+	return h
+}
+
+// fillFormerHat gives each new output its pin on that hat, if the pin is free.
+func (c *Config) fillFormerHat() {
+	h := c.formerHat()
+	if h == nil {
+		return
+	}
+	isTaken := func(device string) bool {
+		return slices.ContainsFunc(c.outputs, func(o *Output) bool { return wire(o.device) == wire(device) })
+	}
+	for _, o := range c.outputs {
+		for i := 0; o.device == "" && i < len(h.pins); i++ { // only `plain` has another pin to try
+			if device := h.device(o, i); device != "" && !isTaken(device) {
+				o.device = device
+				o.isOnHat = true
+			}
+		}
+	}
+}
+
 // finishDevices needs the chips. It puts a warning of the outputs that light nothing ahead of all others.
 func (c *Config) finishDevices() {
 	var virtual []string
@@ -80,7 +118,7 @@ func (c *Config) finishDevices() {
 		switch {
 		case o.device == driver.Virtual && !isNamed:
 			virtual = append(virtual, o.Name)
-		case c.hat != nil && !o.Chip.OneWire():
+		case o.isOnHat && !o.Chip.OneWire():
 			o.device = driver.Virtual
 			c.Warnf("%s: %s needs a clock wire, which a hat's port lacks, so the device is virtual and lights nothing; "+
 				"put it on an SPI bus with --devices", o.Name, o.Chip.Name)

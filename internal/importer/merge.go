@@ -16,6 +16,7 @@ var chipKeys = []string{"channel_ma", "speed_hz", "symbol_bits", "hdr"}
 // A merger edits the stored file into the imported one, and words each change.
 type merger struct {
 	*Config
+	leavers leavers
 	edits   []yamledit.Edit // wait for flush, since each Apply looks over the whole file
 	changes []string
 	err     error // the first
@@ -52,7 +53,7 @@ func (m *merger) mergeOutputs() {
 	items := make([]any, len(m.outputs))
 	for i, o := range m.outputs {
 		if o.stored == nil {
-			items[i] = o.mapping()
+			items[i] = m.newOutput(o)
 		} else {
 			items[i] = yamledit.Kept(o.stored.index)
 		}
@@ -66,6 +67,7 @@ func (m *merger) mergeOutputs() {
 	for i, o := range m.outputs {
 		if o.stored == nil {
 			m.notef("%s: added, %s on %s, with %s", o.Name, o.Chip.Name, o.device, quoteSome(o.models()))
+			m.noteOwnKeys(o, o.segments...)
 			continue
 		}
 		m.updateOutput(i, o)
@@ -81,11 +83,11 @@ func (o *Output) models() []string {
 	return slices.Compact(names)
 }
 
-// mapping returns the output as it is first written. Its `order` stands once, where one edit corrects it.
-func (o *Output) mapping() yamledit.Mapping {
+// newOutput returns the output as it is first written. Its `order` stands once, where one edit corrects it.
+func (m *merger) newOutput(o *Output) yamledit.Mapping {
 	var segments []any
 	for _, s := range o.segments {
-		segments = append(segments, s.mapping(unless(o.firstOrder(s, ""), o.DefaultOrder)))
+		segments = append(segments, m.newSegment(o, s, unless(o.firstOrder(s, ""), o.DefaultOrder)))
 	}
 	var p pairs
 	p.add(true, "name", o.Name)
@@ -108,7 +110,7 @@ func (m *merger) updateOutput(index int, o *Output) {
 		u.set("chip", o.Chip.Name)
 		u.remove(chipKeys...)
 	}
-	u.set("order", o.inheritedOrder())
+	u.set("order", m.inheritedOrder(o))
 	u.remove(addressKeys...)
 	// Without segments, these keys describe the one run of pixels that the output had.
 	isSameRun := len(o.segments) == 1 && o.segments[0].Pixels == u.stored.number("pixels")
@@ -124,13 +126,14 @@ func (m *merger) mergeSegments(index int, o *Output) {
 	for i, stored := range o.stored.segments {
 		free[stored.text("name")] = append(free[stored.text("name")], i)
 	}
-	inherited, usual := o.inheritedOrder(), o.usualOrder()
+	inherited, usual := m.inheritedOrder(o), o.usualOrder()
 	items := make([]any, len(o.segments))
 	for i, s := range o.segments {
 		places := free[s.Name]
 		if len(places) == 0 {
-			items[i] = s.mapping(unless(o.firstOrder(s, usual), inherited))
+			items[i] = m.newSegment(o, s, unless(o.firstOrder(s, usual), inherited))
 			m.notef("%s: %q added, %d pixels", o.Name, s.Name, s.Pixels)
+			m.noteOwnKeys(o, s)
 			continue
 		}
 		items[i] = yamledit.Kept(places[0])
@@ -170,9 +173,13 @@ func (m *merger) updateSegment(u *update, s Segment, marked []string) {
 			u.remove(key)
 		}
 	}
-	if s.Pixels != u.stored.number("pixels") || given.has("zigzag") || given.has("reverse") {
+	if s.outdatesMap(u.stored) {
 		u.remove("map")
 	}
+}
+
+func (s Segment) outdatesMap(stored settings) bool {
+	return s.Pixels != stored.number("pixels") || s.Zigzag > 1 || s.Reverse
 }
 
 func (m *merger) rebuild(path yamledit.Path, items []any) {

@@ -55,11 +55,17 @@ func (o *Output) keptOrder(stored settings) string {
 }
 
 // inheritedOrder is the `order` of a stored output itself, once it is merged.
-func (o *Output) inheritedOrder() string {
-	if o.changesChip() {
-		return cmp.Or(o.keptOrder(o.stored.settings), o.DefaultOrder)
+func (m *merger) inheritedOrder(o *Output) string {
+	order := o.stored.text("order")
+	if !o.changesChip() {
+		return order
 	}
-	return o.stored.text("order")
+	if m.stored.hasMarks && o.Chip.OneWire() && o.StoredChip != nil && o.StoredChip.OneWire() {
+		// The import wrote the default, so any other order, or none, is a correction.
+		order, _ = FitOrder(order, o.Chip)
+		return order
+	}
+	return cmp.Or(o.keptOrder(o.stored.settings), o.DefaultOrder)
 }
 
 // nextOrder is the `order` of a stored segment, once it is merged. It stays as the owner left it,
@@ -72,7 +78,7 @@ func (m *merger) nextOrder(o *Output, s Segment, stored storedSegment) string {
 	case s.Order != "":
 		return s.Order
 	case startsOrdering, s.IsOrdered && o.changesChip() && kept == "":
-		return unless(plain, o.inheritedOrder())
+		return unless(plain, m.inheritedOrder(o))
 	case slices.Contains(stored.fromShow, bytesMark):
 		return ""
 	case wasOrdered && !s.IsOrdered:
@@ -89,8 +95,7 @@ func (o *Output) usualOrder() string {
 	}
 	var orders []string
 	for _, stored := range o.stored.segments {
-		orderedItself := slices.Contains(stored.fromShow, "order") || slices.Contains(stored.fromShow, orderedMark)
-		if !orderedItself && !ordersItself[stored.text("name")] {
+		if !stored.orderedItself() && !ordersItself[stored.text("name")] {
 			orders = append(orders, strings.ToUpper(o.keptOrder(stored.settings)))
 		}
 	}

@@ -14,9 +14,12 @@ const maxName = 128 // characters in a segment's name
 
 // An Output is one strip.
 type Output struct {
-	Name       string
-	Port       int    // its port on a hat, or 0 if it has none
-	FirstModel string // finds an output that the owner has renamed
+	Name string
+	Port int // its port on a hat, or 0 if it has none
+
+	// These find the stored output where the name does not.
+	Models []string
+	Start  Run // the universe and channel of its first pixel; optional
 
 	StoredChip *driver.Chip // set by AddOutputs; nil for a new output
 
@@ -25,6 +28,7 @@ type Output struct {
 	Comment      string // starts with `Port N`, `No port`, `Panel "` or `Strip "`
 
 	device   string
+	isOnHat  bool // a hat has chosen its device
 	stored   *storedOutput
 	segments []Segment
 	nulls    int // black LEDs that wait for the next segment

@@ -3,7 +3,6 @@ package importer
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -57,6 +56,7 @@ type storedFile struct {
 	doc      *yamledit.Document // without the comments that an import wrote
 	settings settings
 	outputs  []*storedOutput
+	hat      *hat // the one that its comments name, or nil
 	hasMarks bool // its comments say which keys came from the show
 }
 
@@ -64,11 +64,17 @@ type storedOutput struct {
 	settings
 	index    int
 	segments []storedSegment
+	models   map[string]bool // by modelKey
 }
 
 type storedSegment struct {
 	settings
 	fromShow []string // the keys that its mark names
+}
+
+// orderedItself reports whether the show, and not the owner, has decided the segment's order.
+func (s storedSegment) orderedItself() bool {
+	return slices.Contains(s.fromShow, "order") || slices.Contains(s.fromShow, orderedMark)
 }
 
 func readStored(data []byte) (*storedFile, error) {
@@ -84,12 +90,16 @@ func readStored(data []byte) (*storedFile, error) {
 		return nil, err
 	}
 	f := &storedFile{settings: doc.Settings(), hasMarks: strings.Contains(string(text), marksNote)}
+	if match := notedHat.FindSubmatch(text); match != nil {
+		f.hat, _ = findHat(string(match[1]))
+	}
 	lines := strings.Split(string(text), "\n")
 	for i, output := range f.settings.list("outputs") {
-		o := &storedOutput{settings: output, index: i}
+		o := &storedOutput{settings: output, index: i, models: map[string]bool{}}
 		starts := doc.ItemLines(segmentsPath(i))
 		for j, segment := range output.list("segments") {
 			o.segments = append(o.segments, storedSegment{segment, markedKeys(lines, starts[j])})
+			o.models[modelKey(segment.text("name"))] = true
 		}
 		f.outputs = append(f.outputs, o)
 	}
@@ -111,36 +121,4 @@ func (o *storedOutput) chip() *driver.Chip {
 		return nil
 	}
 	return &chip
-}
-
-// importedName fits the names that the imports give.
-var importedName = regexp.MustCompile(`^((port|panel|strip)-\d+[a-z]?|no-port(-\d+)?)$`)
-
-func (c *Config) matchByName() {
-	c.match(func(o *Output, stored *storedOutput) bool { return stored.name() == o.Name })
-	c.match(func(o *Output, stored *storedOutput) bool {
-		hasModel := func(s storedSegment) bool { return s.text("name") == segmentName(o.FirstModel) }
-		return o.FirstModel != "" && !importedName.MatchString(stored.name()) && slices.ContainsFunc(stored.segments, hasModel)
-	})
-}
-
-func (c *Config) matchByDevice() {
-	c.match(func(o *Output, stored *storedOutput) bool {
-		return o.device != driver.Virtual && stored.device() == o.device
-	})
-}
-
-// match pairs each output that is still new with the first stored one that is still free and fits.
-func (c *Config) match(fits func(*Output, *storedOutput) bool) {
-	for _, o := range c.outputs {
-		for _, stored := range c.stored.outputs {
-			if o.stored == nil && fits(o, stored) && !c.stays(stored) {
-				o.stored = stored
-			}
-		}
-	}
-}
-
-func (c *Config) stays(stored *storedOutput) bool {
-	return slices.ContainsFunc(c.outputs, func(o *Output) bool { return o.stored == stored })
 }

@@ -15,6 +15,9 @@ const (
 	artNet = "ArtNet"
 )
 
+// inputKeys are the plugins' keys under `inputs`.
+var inputKeys = map[string]string{e131: "sacn", artNet: "artnet"}
+
 // A universe is one of QLC+'s own. Its ID counts from 0, and its name on screen from 1.
 type universe struct {
 	ID      string   `xml:",attr"`
@@ -61,21 +64,25 @@ func newPatch(universes []universe, config *importer.Config) *patch {
 	return p
 }
 
+// wireNumber returns the number in a universe's packets, and what the node adds to it.
+func (p *patch) wireNumber(id int) (wire, offset int, err error) {
+	o := p.outputs[id]
+	if cmp.Or(o.Plugin, p.plugin) == artNet {
+		wire, err = number("its Art-Net universe", cmp.Or(o.Parameters.ArtNetUniverse, strconv.Itoa(id)), 0, 32767)
+		return wire, p.config.ArtNetOffset(), err
+	}
+	wire, err = number("its E1.31 universe", cmp.Or(o.Parameters.Universe, strconv.Itoa(id+1)), 1, 63999)
+	return wire, 0, err
+}
+
 // received returns the number under which the node gets a universe that a chain uses.
 func (p *patch) received(id int, user *chain) (int, error) {
 	if number, ok := p.numbers[id]; ok {
 		return number, nil
 	}
 	o, patched := p.outputs[id]
-	if !patched {
-		o.Plugin = p.plugin
-	}
-	wire, err := number("its E1.31 universe", cmp.Or(o.Parameters.Universe, strconv.Itoa(id+1)), 1, 63999)
-	input, offset := "sacn", 0
-	if o.Plugin == artNet {
-		input, offset = "artnet", p.config.ArtNetOffset()
-		wire, err = number("its Art-Net universe", cmp.Or(o.Parameters.ArtNetUniverse, strconv.Itoa(id)), 0, 32767)
-	}
+	o.Plugin = cmp.Or(o.Plugin, p.plugin)
+	wire, offset, err := p.wireNumber(id)
 	if err != nil {
 		return 0, fmt.Errorf("%v, QLC+ universe %d: %w; correct it in the plugin's configuration", user, id+1, err)
 	}
@@ -93,7 +100,7 @@ func (p *patch) received(id int, user *chain) (int, error) {
 	if trap := o.trap(id, wire); trap != "" {
 		warn("%s", trap)
 	}
-	p.config.NeedsInput(input)
+	p.config.NeedsInput(inputKeys[o.Plugin])
 	if other, taken := p.sentBy[wire+offset]; taken {
 		warn("and universe %d are both number %d on the wire, so their pixels will be mixed up; renumber one", other+1, wire+offset)
 	}

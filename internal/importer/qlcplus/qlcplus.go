@@ -33,8 +33,9 @@ func Import(data []byte, o importer.Options) (importer.Result, error) {
 		return importer.Result{}, err
 	}
 	config.Comments = []string{"Imported from a QLC+ workspace."}
-	config.AddOutputs(nameOutputs(chains))
+	config.NumbersInTurn = true
 	patch := newPatch(w.Universes, config)
+	config.AddOutputs(nameOutputs(chains, patch))
 	for _, c := range chains {
 		if err := c.build(config, patch); err != nil {
 			return importer.Result{}, err
@@ -81,12 +82,15 @@ type chain struct {
 
 func (c *chain) String() string { return fmt.Sprintf("%s %.80q", c.kind, c.name) }
 
-func nameOutputs(chains []*chain) []*importer.Output {
+func nameOutputs(chains []*chain, patch *patch) []*importer.Output {
 	var outputs []*importer.Output
 	count := map[string]int{}
 	for i, c := range chains {
 		count[c.kind]++
-		c.output = importer.Output{Name: fmt.Sprintf("%s-%d", c.kind, count[c.kind]), Port: i + 1, FirstModel: c.name}
+		c.output = importer.Output{Name: fmt.Sprintf("%s-%d", c.kind, count[c.kind]), Port: i + 1, Models: []string{c.name}}
+		first := c.rows[0].first
+		wire, offset, _ := patch.wireNumber(first / universeSize) // build reports a fault
+		c.output.Start = importer.Run{Universe: importer.Universe{Number: wire + offset}, Channel: first%universeSize + 1}
 		outputs = append(outputs, &c.output)
 	}
 	return outputs

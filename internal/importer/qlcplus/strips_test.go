@@ -110,3 +110,41 @@ func TestImportingAgainFollowsTheModeAndTheOffset(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOutputStaysWithItsPixelsWhenOthersComeAndGo(t *testing.T) {
+	left, right := dots("Left", "RGB", 0, 1, 0, 4), dots("Right", "RGB", 10, 2, 0, 5)
+	for _, tt := range []struct{ name, first, second, want string }{
+		{"the first goes", left + right, right, "strip-2 gpio5 3;"},
+		{"one comes in front", left + right, dots("New", "RGB", 20, 0, 0, 2) + left + right,
+			"strip-3 virtual 0;strip-1 gpio4 0;strip-2 gpio5 3;"},
+		{"they share a name", dots("Dot", "RGB", 0, 1, 0, 4) + dots("Dot", "RGB", 10, 2, 0, 5), dots("Dot", "RGB", 10, 2, 0, 6),
+			"strip-2 gpio5 3;"},
+		{"one is renamed", left + right, left + dots("Gate", "RGB", 10, 2, 0, 5), "strip-1 gpio4 0;strip-2 gpio5 3;"},
+	} {
+		_, first := wiring(t, qxw("", tt.first), importer.Options{Devices: []string{"gpio4", "gpio5"}})
+		stored := strings.Replace(string(first.Text), "gpio5", "gpio5\n    max_amps: 3", 1)
+		if got := devices(t, qxw("", tt.second), stored); got != tt.want {
+			t.Errorf("%s: got %s, want %s", tt.name, got, tt.want)
+		}
+	}
+}
+
+func TestARenamedPanelOfSeveralUniversesIsFound(t *testing.T) {
+	_, first := wiring(t, savedByQLC(t), importer.Options{Devices: []string{"gpio4", "gpio5"}})
+	stored := strings.Replace(string(first.Text), "panel-1", "window\n    max_amps: 3", 1)
+	if got, want := devices(t, savedByQLC(t), stored), "window gpio4 3;panel-2 gpio5 0;"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+// devices imports again, and lists each output's name, device and current limit.
+func devices(t *testing.T, data []byte, stored string) (list string) {
+	t.Helper()
+	_, result := wiring(t, data, importer.Options{Into: []byte(stored)})
+	cfg, err := config.Parse("import", result.Text)
+	testkit.Check(t, err)
+	for _, o := range cfg.Outputs {
+		list += fmt.Sprint(o.Name, " ", o.Device, " ", o.Strip.MaxAmps, ";")
+	}
+	return list
+}

@@ -1,6 +1,7 @@
 package xlights
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"testing"
@@ -96,6 +97,86 @@ func TestFlagsAndTheShowOutrankTheFile(t *testing.T) {
 	wantIn(t, f.changes, "port-1: removed")
 }
 
+func TestAnOutputIsFoundUnderAnotherName(t *testing.T) {
+	smart := func(name, start string, receiver int) string {
+		return line(name, 10, start, fmt.Sprintf(`Port="1" SmartRemote="%d"`, receiver))
+	}
+	for _, tt := range []struct{ name, first, ownName, second, want string }{
+		{"renamed, with a new first model", line("Star", 5, "31", `Port="1"`), "eaves", roof + star, "eaves gpio9 ws2812b 3 Roof:GRB Star:GRB"},
+		{"renamed, and its first model moves", roof + star + line("Bell", 1, ">Star:1", `Port="1"`), "eaves",
+			line("Roof", 10, "1", `Port="1"`) + line("Star", 5, "31", `Port="2"`) + line("Bell", 1, "46", `Port="2"`),
+			"port-1 virtual ws2812b 0 Roof:RGB; eaves gpio9 ws2812b 3 Star:GRB Bell:GRB"},
+		{"a second receiver", smart("B", "31", 2), "", smart("A", "1", 1) + smart("B", "31", 2),
+			"port-1a virtual ws2812b 0 A:RGB; port-1b gpio9 ws2812b 3 B:GRB"},
+		{"another model gets a port", line("Roof", 10, "1", ""), "", line("Roof", 10, "1", "") + arch,
+			"port-2 virtual ws2812b 0 Arch:RGB; no-port gpio9 ws2812b 3 Roof:GRB"},
+		{"but another port is another wire", roof, "", line("Roof", 10, "1", `Port="2"`), "port-2 /dev/spidev0.0 ws2811 0 Roof:RGB"},
+	} {
+		t.Run(tt.name, func(t *testing.T) {
+			f := &file{t: t}
+			f.merge(ddpController, tt.first, importer.Options{Chip: "ws2812b", Devices: []string{"gpio9"}})
+			f.edit("order: RGB", "order: GRB\n    max_amps: 3", "name: port-1", "name: "+cmp.Or(tt.ownName, "port-1"))
+			for range 2 {
+				f.merge(ddpController, tt.second, none)
+				f.want(tt.want)
+			}
+		})
+	}
+}
+
+func TestANewPortGetsItsPinOnTheHatOfBefore(t *testing.T) {
+	third := line("Bell", 1, "601", `Port="3"`)
+	for hat, want := range map[string][3]string{
+		"DPIPixels-24": {"gpio14", "gpio23", "gpio18"},
+		"plain":        {"gpio4", "gpio6", "gpio5"},
+	} {
+		f := &file{t: t}
+		f.merge(ddpController, roof, importer.Options{Hat: hat})
+		f.merge(ddpController, roof+third, none)
+		f.merge(ddpController, roof+arch+third, none)
+		f.want(fmt.Sprintf("port-1 %s ws2811 0 Roof:RGB; port-2 %s ws2811 0 Arch:RGB; port-3 %s ws2811 0 Bell:RGB", want[0], want[1], want[2]))
+	}
+	for _, device := range []string{"gpio23", "/dev/spidev0.0"} { // the owner has taken that pin, or left the hat
+		f := &file{t: t}
+		f.merge(ddpController, roof, importer.Options{Hat: "dpipixels-24"})
+		f.edit("gpio14", device)
+		f.merge(ddpController, roof+arch, none)
+		f.want("port-1 " + device + " ws2811 0 Roof:RGB; port-2 virtual ws2811 0 Arch:RGB")
+	}
+}
+
+func TestAModelTakesTheOwnersKeysAlong(t *testing.T) {
+	for name, tt := range map[string]struct {
+		models string
+		output int
+	}{
+		"to a new port":   {roof + arch + line("Star", 5, "601", `Port="3"`), 2},
+		"to an old one":   {roof + arch + line("Star", 5, "601", `Port="2"`), 1},
+		"to another name": {roof + arch + line("Comet", 5, "31", `Port="1"`), 0},
+	} {
+		f := &file{t: t}
+		f.merge(ddpController, roof+arch+line("Star", 5, "31", `Port="1" nullNodes="2"`), none)
+		f.edit(`"Star",`, `"Star", order: BGR, gamma: 2.2, map: [2, 1],`)
+		f.merge(ddpController, tt.models, none)
+		segments := f.Outputs[tt.output].Segments
+		if s := segments[len(segments)-1]; s.Order != "BGR" || s.Gamma != 2.2 || s.NullsBefore != 0 {
+			t.Errorf("%s: got %+v", name, s)
+		}
+		wantIn(t, f.text, "map: [2, 1]")
+		wantIn(t, f.changes, "keeps your gamma (2.2)")
+	}
+}
+
+func TestACorrectedOrderOutlivesAChangeOfChip(t *testing.T) {
+	for correction, want := range map[string]string{"": "GRB", "order: BRG": "BRG", "order: RGB": "RGB"} {
+		f := &file{t: t}
+		f.merge(ddpController, roof, importer.Options{Chip: "ws2812b"})
+		f.edit("order: RGB", correction)
+		f.merge(ddpController, roof, importer.Options{Chip: "ws2815"})
+		f.want("port-1 /dev/spidev0.0 ws2815 0 Roof:" + want)
+	}
+}
+
 func TestAKeyGoesOnlyIfItCameFromTheShow(t *testing.T) {
 	f := &file{t: t}
 	f.merge(ddpController, line("Roof", 10, "1", `Port="1" nullNodes="2" brightness="30"`)+star, none)
@@ -139,7 +220,7 @@ func TestFilesThatNoImportWrote(t *testing.T) {
 		{`{"Outputs": [{"name": "eaves", "Chip": "apa102", "order": "GBR", "pixels": 3}]}`,
 			"port-1 /dev/spidev0.0 apa102 0 Roof:GBR Star:GBR"},
 		{"outputs:\n- {name: eaves, device: gpio9, chip: ws2815, segments: [{name: Roof}]}",
-			"port-1 gpio9 ws2815 0 Roof:GRB Star:GRB"},
+			"eaves gpio9 ws2815 0 Roof:GRB Star:GRB"},
 		{"outputs:\n- &a {chip: ws2813, pixels: 1, max_amps: 1, device: virtual}\n- {<<: *a, name: port-1}",
 			"port-1 virtual ws2813 1 Roof:GRB Star:GRB"},
 		{"outputs: [{device: /dev/spidev3.0, chip: apa102, pixels: 3, max_amps: 3}]", fresh},

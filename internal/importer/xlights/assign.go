@@ -65,6 +65,40 @@ func (s *Show) assignStrings(m *model) {
 	}
 }
 
+// shareLongStrands cuts a string that has no port where it runs on into another box that has no model of its own.
+// xLights sends each box its part. With models there, the overlap is more likely a mistake.
+func shareLongStrands(controllers []*controller) {
+	var before *controller // the last that has channels
+	for _, c := range controllers {
+		if c.channels == 0 {
+			continue
+		}
+		if before != nil && len(before.strands) > 0 && len(c.strands) == 0 && c.isReceivable() && !before.sharesBox(c) {
+			before.handOver(c)
+		}
+		before = c
+	}
+}
+
+// handOver gives the next controller the whole pixels of the string that reaches furthest into it.
+func (c *controller) handOver(next *controller) {
+	longest := &c.strands[0]
+	for i, s := range c.strands {
+		if s.end() > longest.end() {
+			longest = &c.strands[i]
+		}
+	}
+	rest := *longest
+	rest.controller = next
+	rest.nodes = int((longest.end() - next.first) / int64(rest.width))
+	if longest.number > 0 || rest.nodes <= 0 {
+		return
+	}
+	longest.nodes -= rest.nodes
+	rest.start = longest.end()
+	next.strands = append(next.strands, rest)
+}
+
 // assignUnplaced deals with a loop or a dangling reference. Such a model has no channels to go by,
 // so it stops only a controller that it names or follows; the others get a warning.
 func (s *Show) assignUnplaced(m *model) {

@@ -33,13 +33,14 @@ func (s *Show) convert(b *box, o importer.Options) (importer.Result, error) {
 	for _, c := range b.controllers {
 		s.checkSending(config, c)
 	}
-	b.warnOfWiring(config, ports)
+	b.warnOfRepeats(config)
 
 	outputs := make([]*importer.Output, len(ports))
 	for i, p := range ports {
 		outputs[i] = &p.Output
 	}
 	config.AddOutputs(outputs)
+	b.warnOfWiring(config, ports)
 	whole := &conversion{config, b, b.streams()}
 	for _, p := range ports {
 		if err := p.build(whole); err != nil {
@@ -65,6 +66,24 @@ func (s *Show) checkSending(config *importer.Config, c *controller) {
 	if c.attrs.isTrue("SuppressDuplicates") && s.suppressFrames+1 >= 50 && c.protocol != artNet {
 		config.Warnf("xLights skips up to %d unchanged frames, which can look like a lost sender; "+
 			"set Duplicate Frames To Suppress to 40 or fewer", s.suppressFrames)
+	}
+}
+
+// warnOfRepeats names the first universe that the node would get twice, since E1.31 and Art-Net share their numbers there.
+func (b *box) warnOfRepeats(config *importer.Config) {
+	sentBy := map[int]*controller{}
+	for _, c := range b.controllers {
+		for _, u := range c.universes {
+			if c.protocol == artNet {
+				u.Number += config.ArtNetOffset()
+			}
+			if other := sentBy[u.Number]; other != nil {
+				config.Warnf("%.80q and %.80q both arrive on universe %d, so their pixels will be mixed up; renumber one in xLights",
+					other.name, c.name, u.Number)
+				return
+			}
+			sentBy[u.Number] = c
+		}
 	}
 }
 

@@ -78,9 +78,10 @@ func (m *model) pixelPort() int {
 
 // hangsOnPixelWire goes by the connection, and with none, by the nodes: other lights may be on dimmers.
 func (m *model) hangsOnPixelWire() bool {
-	hasPixels := !m.dumb && m.width >= 3
-	return !m.isOnOtherPort() && (m.pixelPort() > 0 || m.protocol() != "" || hasPixels)
+	return !m.isOnOtherPort() && (m.pixelPort() > 0 || m.protocol() != "" || m.hasPixels())
 }
+
+func (m *model) hasPixels() bool { return !m.dumb && m.width >= 3 }
 
 // isParked reports whether the owner has put the model aside. xLights gives it channels past all controllers.
 func (m *model) isParked() bool { return m.attrs["Controller"] == "No Controller" }

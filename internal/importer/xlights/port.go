@@ -86,7 +86,7 @@ func (p *port) dropOverlaps() {
 func (p *port) chooseChip() driver.Chip {
 	first := p.strands[0]
 	own, known := driver.Lookup(cmp.Or(first.protocol(), genericChip))
-	widest := slices.MaxFunc(p.strands, func(a, b strand) int { return a.width - b.width })
+	widest := slices.MaxFunc(p.strands, func(a, b strand) int { return a.chipRank() - b.chipRank() })
 	standIn, _ := driver.Lookup(cmp.Or(map[int]string{4: "sk6812rgbw", 5: "ws2805"}[widest.width], genericChip))
 	named, usual := p.conversion.NamedChip, p.conversion.UsualChip
 	switch {
@@ -111,8 +111,22 @@ func (p *port) chooseChip() driver.Chip {
 	return standIn
 }
 
-// isBytes reports whether a model's nodes are no pixels, so that its channels fill the chips one byte each.
-func (m *model) isBytes() bool { return m.width < 3 || m.width > 5 }
+// chipRank ranks what a model tells of its port's chip. Pixels tell more than a dumb string, and the widest the most.
+func (m *model) chipRank() int {
+	if m.width > 5 {
+		return 0
+	}
+	if m.hasPixels() {
+		return 5 + m.width
+	}
+	return m.width
+}
+
+// isBytes reports whether a model's nodes are no pixels of a chip with that many colours,
+// so that its channels fill the chips one byte each.
+func (m *model) isBytes(colours int) bool {
+	return m.width < 3 || m.width > 5 || m.dumb && m.width > colours
+}
 
 // joinBytes makes one strand of neighbours that share a chip, as three single channels on a ws2811 do.
 func (p *port) joinBytes() []strand {
@@ -138,7 +152,7 @@ func (p *port) joinBytes() []strand {
 func (s strand) sharesChip(next strand, colours int) bool {
 	hasRoom := (s.end()-s.start)%int64(colours) != 0 && next.end()-s.start <= maxNodes
 	hasNulls := s.connectionNumber("endNullNodes", 1)+next.connectionNumber("nullNodes", 1) > 0
-	return s.isBytes() && next.isBytes() && next.start == s.end() && hasRoom && !hasNulls
+	return s.isBytes(colours) && next.isBytes(colours) && next.start == s.end() && hasRoom && !hasNulls
 }
 
 // checkChain warns where another controller would treat s, which follows before, differently.

@@ -61,7 +61,7 @@ func (p *port) readSettings(s strand) settings {
 			set.Stated = append(set.Stated, key)
 		}
 	}
-	if s.isBytes() {
+	if s.isBytes(len(p.Chip.Order)) {
 		p.fitBytes(s, &set)
 	} else {
 		p.fitPixels(s, &set)

@@ -78,7 +78,11 @@ func (b *box) ports() []*port {
 
 func newPort(at socket, name string, strands []strand) *port {
 	slices.SortStableFunc(strands, inChannelOrder)
-	return &port{Output: importer.Output{Name: name, FirstModel: strands[0].label}, socket: at, strands: strands}
+	p := &port{Output: importer.Output{Name: name}, socket: at, strands: strands}
+	for _, s := range strands {
+		p.Models = append(p.Models, s.label)
+	}
+	return p
 }
 
 func inChannelOrder(a, b strand) int {

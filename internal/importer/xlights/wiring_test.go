@@ -157,3 +157,28 @@ func TestDevices(t *testing.T) {
 		wantIn(t, fmt.Sprint(err), want)
 	}
 }
+
+func TestAStringWithNoPortIsSharedAmongTheBoxesThatItSpans(t *testing.T) {
+	boxes := universeController("A", "192.0.2.1", e131, 1, 300) + universeController("B", "192.0.2.2", e131, 2, 150) +
+		universeController("C", "192.0.2.3", e131, 3, 510)
+	show := parse(t, boxes, line("Big", 200, "1", ""))
+	for name, want := range map[string]string{"A": "1:100@1", "B": "1:50@1", "C": "1:50@1"} {
+		if got := mustImport(t, show, name, none); got.layout() != want || strings.Contains(got.warnings, "dark") {
+			t.Errorf("%s: got %s, want %s; %s", name, got.layout(), want, got.warnings)
+		}
+	}
+}
+
+func TestADumbStringDoesNotChooseTheChipOfPixels(t *testing.T) {
+	flood := prop("Flood", `DisplayAs="Single Line" StringType="4 Channel RGBW" parm1="1" parm2="50"`, `Port="1"`)
+	got := importOnly(t, ddpController, flood+line("Strip", 10, ">Flood:1", `Port="1"`))
+	if got.layout() != "1:2@1 1:10@5" || got.Outputs[0].Chip != "ws2811" || strings.Contains(got.text, "input:") {
+		t.Errorf("want four bytes on two chips, and then the strip; got\n%s", got.text)
+	}
+}
+
+func TestAUniverseThatABoxGetsTwiceIsNamed(t *testing.T) {
+	both := universeController("A", "192.0.2.10", e131, 1, 510) + universeController("B", "192.0.2.10", artNet, 1, 510)
+	got := importOnly(t, both, line("L", 10, "!A:1", `Port="1"`)+line("R", 10, "!B:1", `Port="2"`))
+	wantIn(t, got.warnings, `"A" and "B" both arrive on universe 1`)
+}

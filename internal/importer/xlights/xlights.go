@@ -76,6 +76,7 @@ func Parse(networks, rgbeffects []byte) (*Show, error) {
 			s.warnOfCopy(m, last)
 		}
 	}
+	shareLongStrands(n.controllers)
 	s.boxes = makeBoxes(n.controllers)
 	return s, nil
 }
