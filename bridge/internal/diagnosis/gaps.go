@@ -93,7 +93,7 @@ func (f *gapFinder) look(segment, start int, run config.Run) {
 	}
 
 	// A sender of changes only lets its still universes time out. With `hold` that does no harm.
-	former := f.byID[u.Former.Sender]
+	former := f.former(u)
 	replaced := slices.ContainsFunc(senders, func(s universe.SenderInfo) bool { return byUniverse(s.Protocol) })
 	isStill := former != nil && !u.Former.Terminated && !replaced
 	if isStill {
@@ -116,6 +116,24 @@ func (f *gapFinder) look(segment, start int, run config.Run) {
 	case !f.ownSenderLeft(u):
 		add(missing, absent, f.neighbour)
 	}
+}
+
+// former returns the sender that has left u, if it goes on elsewhere, under that ID or as a program with several.
+func (f *gapFinder) former(u *universe.Info) *sender {
+	if from := f.byID[u.Former.Sender]; from != nil {
+		return from
+	}
+	// An output that is wholly put out may as well have had a program of its own.
+	if !f.isPart(u.Former.Sender) || f.unfed && !f.holds {
+		return nil
+	}
+	for _, from := range f.senders {
+		ranTogether := from.Since.Sub(u.LastPacket) < goesOnAfter
+		if hostOf(from.Sender) == hostOf(u.Former.Sender) && f.isPart(from.Sender) && ranTogether {
+			return from
+		}
+	}
+	return nil
 }
 
 // driven is the slots that a sender gives levels to. A short packet of sACN or Art-Net puts out those past its end.

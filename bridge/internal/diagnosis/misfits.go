@@ -36,7 +36,7 @@ func (t *traffic) findMisfits(feeds []feed) {
 			}
 			if found && !t.shifted[hostOf(m.sender.Sender)] {
 				f.misfits = append(f.misfits, m)
-				t.resized[m.sender.Sender] = true
+				t.resized[m.sender] = true
 				explained[m.sender] = m.shape
 			}
 		}

@@ -80,7 +80,7 @@ func findFrozen(u *universe.Info, _ *traffic) string {
 // findOverrun is for a segment that ends at channel 510, where another begins the next universe. One that runs on is a misfit.
 func findOverrun(u *universe.Info, t *traffic) string {
 	i := slices.IndexFunc(u.Senders, func(s universe.SenderInfo) bool { return s.Overruns })
-	if _, goesOn := t.universe(u.Number + 1); i < 0 || !goesOn || t.resized[u.Senders[i].Sender] {
+	if _, goesOn := t.universe(u.Number + 1); i < 0 || !goesOn || t.resized[t.byID[u.Senders[i].Sender]] {
 		return ""
 	}
 	return title(u.Senders[i]) + " has levels in channels 511-512, which are ignored, as the pixels here use 510 a universe"

@@ -22,7 +22,7 @@ func (t *traffic) findSize(f *feed, segment int) (m misfit, found bool) {
 	runs := slices.Collect(s.Runs())
 	for _, run := range runs {
 		stream := t.sole(run.Universe)
-		if stream != nil && stream.Sender != first.Sender {
+		if stream != nil && t.byID[stream.Sender] != from {
 			stream = nil
 		}
 		streams = append(streams, stream)

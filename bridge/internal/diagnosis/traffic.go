@@ -24,9 +24,10 @@ type traffic struct {
 	Snapshot
 	senders  []*sender // in the order of their first universes
 	byID     map[universe.Sender]*sender
-	shifted  map[host]bool            // its addresses are shifted, which explains all that it misses
-	resized  map[universe.Sender]bool // its universes are of another size than some segment's
-	anyShown *sender                  // the first that is settled and reaches an output
+	spread   map[universe.Sender]int // how many universes it has, or was the last to leave
+	shifted  map[host]bool           // its addresses are shifted, which explains all that it misses
+	resized  map[*sender]bool        // its universes are of another size than some segment's
+	anyShown *sender                 // the first that is settled and reaches an output
 }
 
 // A sender is one source over all its universes. Since, SeenAt and Winning are for the whole of it.
@@ -39,6 +40,12 @@ type sender struct {
 type host struct {
 	protocol universe.Protocol
 	addr     netip.Addr
+}
+
+// A program is one sender, though it has another ID on each universe.
+type program struct {
+	host
+	name string
 }
 
 func hostOf(s universe.Sender) host { return host{s.Protocol, s.Addr} }
@@ -54,10 +61,12 @@ func Traffic(s Snapshot) []Problem {
 }
 
 func newTraffic(s Snapshot) *traffic {
-	t := &traffic{Snapshot: s, byID: map[universe.Sender]*sender{}, shifted: map[host]bool{}, resized: map[universe.Sender]bool{}}
+	t := &traffic{Snapshot: s, byID: map[universe.Sender]*sender{}, shifted: map[host]bool{}, resized: map[*sender]bool{}}
+	t.countUniverses()
+	programs := map[program]*sender{}
 	for i := range s.Universes {
 		for j := range s.Universes[i].Senders {
-			t.gather(&s.Universes[i].Senders[j])
+			t.gather(&s.Universes[i].Senders[j], programs)
 		}
 	}
 	for _, from := range t.senders {
@@ -69,13 +78,39 @@ func newTraffic(s Snapshot) *traffic {
 	return t
 }
 
-func (t *traffic) gather(info *universe.SenderInfo) {
-	from := t.byID[info.Sender]
+func (t *traffic) countUniverses() {
+	t.spread = map[universe.Sender]int{}
+	for i := range t.Universes {
+		u := &t.Universes[i]
+		hasLeft := !u.Former.At.IsZero()
+		for j := range u.Senders {
+			t.spread[u.Senders[j].Sender]++
+			hasLeft = hasLeft && u.Senders[j].Sender != u.Former.Sender
+		}
+		if hasLeft {
+			t.spread[u.Former.Sender]++
+		}
+	}
+}
+
+// isPart reports that an ID may be one of many that a program has: sACNView has a CID for each universe.
+func (t *traffic) isPart(id universe.Sender) bool {
+	return byUniverse(id.Protocol) && t.spread[id] == 1
+}
+
+func (t *traffic) gather(info *universe.SenderInfo, programs map[program]*sender) {
+	from, key := t.byID[info.Sender], program{hostOf(info.Sender), info.Name}
+	if t.isPart(info.Sender) {
+		from = programs[key]
+	}
 	if from == nil {
 		from = &sender{SenderInfo: *info}
-		t.byID[info.Sender] = from
 		t.senders = append(t.senders, from)
 	}
+	if t.isPart(info.Sender) {
+		programs[key] = from
+	}
+	t.byID[info.Sender] = from
 	from.Winning = from.Winning || info.Winning
 	if info.Since.Before(from.Since) {
 		from.Since = info.Since

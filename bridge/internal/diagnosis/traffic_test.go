@@ -28,6 +28,21 @@ func thenOnlyFirst(s *show) {
 	}
 }
 
+// cidEach sends one universe as sACNView does, which has a CID for each.
+func cidEach(s *show, number int, levels []byte) {
+	s.sacnFrom(testkit.SACN{CID: 10 + number, Name: "view", Priority: 100}, number, levels)
+}
+
+// cidEachThenOnly sends two universes once.
+func cidEachThenOnly(number int) func(*show) {
+	return func(s *show) {
+		if s.at == 0 {
+			cidEach(s, 3-number, lit(510))
+		}
+		cidEach(s, number, lit(510))
+	}
+}
+
 func spread(channels []byte, size, padTo int) func(*show) {
 	return func(s *show) { s.spread(channels, size, padTo) }
 }
@@ -81,6 +96,22 @@ func TestWhatIsDarkOrWrongIsExplainedWithinTenSeconds(t *testing.T) {
 			channels[3*(130+int(s.at/step))+1] = 9
 			s.spread(channels, 510, 512)
 		}, []string{"universe_size: 510"}},
+		{"510 padded, a CID for each universe", []string{in512}, func(s *show) {
+			cidEach(s, 1, append(lit(510), 0, 0))
+			cidEach(s, 2, append(lit(390), make([]byte, 122)...))
+		}, []string{`"view"`, "universe_size: 510"}},
+		{"512 into 510, a CID for each universe", []string{"pixels: 300"}, func(s *show) {
+			cidEach(s, 1, lit(512))
+			cidEach(s, 2, lit(388))
+		}, []string{"universe_size: 512"}},
+		{"a still CID is put out", []string{"pixels: 300, on_loss: blackout"}, cidEachThenOnly(1), []string{"`on_loss: hold`"}},
+		{"a later program has another universe", []string{"pixels: 300"}, func(s *show) {
+			if s.at == 0 {
+				cidEach(s, 2, lit(510))
+			} else if !s.before(2) {
+				cidEach(s, 1, lit(510))
+			}
+		}, []string{"not sACN universe 2"}},
 		{"510 of RGBW", []string{rgbw + "pixels: 200"}, spread(lit(800), 510, 0), []string{"LEDs 128-200 ", "universe_size: 510"}},
 		{"512 into 510", []string{"pixels: 300"}, spread(lit(900), 512, 0), []string{"LEDs 171-300 ", "universe_size: 512"}},
 		{"512 into two of 510", []string{"pixels: 170", "pixels: 10"}, spread(lit(600), 512, 0), []string{"511-512"}},
@@ -146,6 +177,8 @@ func TestARightSenderNeverRaisesAProblem(t *testing.T) {
 		send    func(*show)
 	}{
 		{"nobody", []string{"pixels: 300"}, func(*show) {}},
+		{"changes only, a CID for each universe", []string{"pixels: 300"}, cidEachThenOnly(1)},
+		{"the same, on two outputs", []string{"pixels: 170", "pixels: 170"}, cidEachThenOnly(2)},
 		{"510", []string{"pixels: 300"}, spread(lit(900), 510, 0)},
 		{"510, padded", []string{"pixels: 300"}, spread(lit(900), 510, 512)},
 		{"other fixtures after the strip", []string{"pixels: 170"}, spread(lit(512), 512, 0)},
@@ -270,7 +303,7 @@ func TestALinkThatLosesPacketsIsAProblemUntilItIsMended(t *testing.T) {
 func TestACrowdOfShortSendersMakesFewProblems(t *testing.T) {
 	problems := newShow(t, "pixels: 8500").runUntil(6, func(s *show) {
 		for number := 1; number <= 50; number++ {
-			s.sacnFrom(testkit.SACN{CID: number}, number, lit(3))
+			s.sacnFrom(testkit.SACN{CID: number, Name: fmt.Sprint("desk ", number)}, number, lit(3))
 		}
 	})
 	if len(problems) != 4 {
