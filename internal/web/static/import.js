@@ -82,12 +82,13 @@ function controllerChoice(controllers, likelyName) {
         c.refusal && el("small", {}, `Cannot be imported: ${c.refusal}`)))));
 }
 
-/** A first import is offered the devices of the present outputs. A later one finds each output by its name. */
+/** A first import is offered the devices of the present outputs. A later one finds each output by its name or models. */
 async function devicesToOffer() {
   /** @type {Status} */
   const status = await (await send("status")).json();
   const outputs = status.outputs ?? [];
-  if (outputs.some((output) => /^(port|panel|strip)-\d/.test(output.name))) return [];
+  const text = await send("config").then((reply) => reply.text(), () => ""); // a bad file is the review's to report
+  if (/^# Imported from /m.test(text) || outputs.some((output) => /^(port|panel|strip)-\d/.test(output.name))) return [];
   return outputs.map((output) => output.device).filter((device) => device !== "virtual");
 }
 
