@@ -40,6 +40,10 @@ outputs: [{device: /dev/spidev%s, chip: apa102, pixels: %d, universe: %d, flush:
 		node.url = "http://" + address + ":8080"
 		nodes = append(nodes, node)
 	}
+	// With so long a gap, a node that joined in mid-frame would be out of step until it had learnt the sender.
+	for _, node := range nodes {
+		testkit.Eventually(t, node.url, 200, func() int { code, _ := node.request("GET", "/readyz", ""); return code })
+	}
 	return nodes
 }
 

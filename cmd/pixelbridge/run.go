@@ -71,7 +71,7 @@ func (c *runCmd) Run() error {
 		text, _ := files.Text()
 		sequences.Apply(cfg, dir, text)
 		light.Apply(cfg, dir)
-		cores.Rest(buses(cfg))
+		cores.Rest(devices(cfg))
 		examine()
 		server.Listen(addresses)
 	}
@@ -111,13 +111,17 @@ func reload(files *store.Store, log *slog.Logger) {
 	notify(daemon.SdNotifyReady)
 }
 
-func buses(cfg *config.Config) (count int) {
+// devices counts the SPI buses in use, and the display port.
+func devices(cfg *config.Config) int {
+	buses, port := 0, 0
 	for _, o := range cfg.Outputs {
-		if o.Device != driver.Virtual {
-			count++
+		if o.Strip.Pin != 0 {
+			port = 1
+		} else if o.Device != driver.Virtual {
+			buses++
 		}
 	}
-	return count
+	return buses + port
 }
 
 func (c *runCmd) logger() *slog.Logger {
