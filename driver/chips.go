@@ -1,6 +1,5 @@
-// Package driver turns pixel levels into the bytes that an LED chip expects
-// from an SPI bus, reads such bytes back, and writes them to a Linux spidev.
-// A Port writes up to 24 one-wire strips at once, through a Pi's display port.
+// Package driver turns pixel levels into the bytes that an LED chip expects, reads such bytes
+// back, and sends them: one strip through a Linux spidev, or up to 24 through a Pi's display port.
 //
 // One-wire chips such as the WS2812B have no clock, so each data bit is drawn
 // on the data line as a symbol of several SPI bits. Clocked chips such as the

@@ -75,7 +75,7 @@ func (p *Port) Show(frames [][]byte) (scans int, err error) {
 	}
 	if err := p.show(frames); err != nil {
 		// After any other fault the card stays open, since closing it would cut the scan that it repeats.
-		if p.mode == (geometry{}) || errors.Is(err, syscall.ENODEV) || errors.Is(err, syscall.EACCES) {
+		if p.mode == (geometry{}) || scanIsLost(err) {
 			_ = p.release()
 		}
 		p.scans = 0
@@ -83,6 +83,13 @@ func (p *Port) Show(frames [][]byte) (scans int, err error) {
 	}
 	scans, p.scans = p.scans, 0
 	return scans, nil
+}
+
+// scanIsLost reports whether err means that the card has stopped scanning for us, which only opening it again can mend.
+// A flip is never asked for while one is pending, so EBUSY says that there is no picture to replace:
+// that is how a Pi 5 answers once its driver has been unbound.
+func scanIsLost(err error) bool {
+	return errors.Is(err, syscall.ENODEV) || errors.Is(err, syscall.EACCES) || errors.Is(err, syscall.EBUSY)
 }
 
 // Close leaves the pins silent, so the LEDs keep the last frame, and lets go of the card.

@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"testing"
 	"time"
+	"unsafe"
 
 	"github.com/pixelbridge/pixelbridge/driver"
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
@@ -247,6 +248,55 @@ func TestEachFaultOfThePortIsExplainedAndEnds(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAPinThatIsRemovedDuringAStallGoesDarkAfterIt(t *testing.T) {
+	if !onPi(t, "--dpi", "--board", "pi3") {
+		return
+	}
+	const roof = "outputs:\n- {name: roof, device: gpio4, chip: ws2811, pixels: 1, on_loss: red}\n"
+	s := start(t, roof+"- {name: tree, device: gpio5, chip: ws2811, pixels: 680, on_loss: blue}\n")
+	stripShows(t, "gpio5", "ws2811", testkit.Fill(680, blue...))
+	stall := os.Getenv("FAKEPI_LOG") + "/card0.stall"
+	testkit.Check(t, os.WriteFile(stall, nil, 0o644))
+	testkit.Eventually(t, "the problem", true, func() bool { return s.hasProblem("stalled") })
+	s.replaceConfig(roof)
+	failed := s.status().Outputs[0].Errors
+	testkit.Eventually(t, "more tries", true, func() bool { return s.status().Outputs[0].Errors > failed+1 })
+	testkit.Check(t, os.Remove(stall))
+	stripShows(t, "gpio5", "ws2811", make([]byte, 3*680))
+	s.stop(syscall.SIGTERM)
+	if got := looks(t, "gpio4", "ws2811"); !slices.EqualFunc(got, [][]byte{red, black}, bytes.Equal) {
+		t.Errorf("the other pin showed %x", got)
+	}
+}
+
+// When a Pi 5's driver is unbound, its open card lives on with the scan stopped, and refuses each flip as busy.
+func TestAPortWhoseScanWasStoppedStartsAgain(t *testing.T) {
+	if !onPi(t, "--dpi", "--board", "pi5") {
+		return
+	}
+	chip, _ := driver.Lookup("ws2811")
+	var port driver.Port
+	defer func() { _ = port.Close() }()
+	testkit.Check(t, port.Carry([]driver.Strip{{Chip: chip, LEDs: 1, Pin: 4}}, 60))
+	_, err := port.Show([][]byte{red})
+	testkit.Check(t, err)
+
+	// Only the master can stop the scan, so this borrows the port's own descriptor.
+	const setCRTC, rigCRTC = 0xC06864A2, 52
+	noMode := [26]uint32{3: rigCRTC}
+	for fd := range uintptr(100) {
+		if path, _ := os.Readlink(fmt.Sprint("/proc/self/fd/", fd)); strings.HasSuffix(path, "/card1") {
+			_, _, _ = syscall.Syscall(syscall.SYS_IOCTL, fd, setCRTC, uintptr(unsafe.Pointer(&noMode)))
+		}
+	}
+	if _, err := port.Show([][]byte{blue}); err == nil {
+		t.Fatal("the scan was not stopped")
+	}
+	_, err = port.Show([][]byte{blue})
+	testkit.Check(t, err)
+	stripShows(t, "gpio4", "ws2811", blue)
 }
 
 // A pinShow is 24 strips of 680 WS2811, on 96 universes.

@@ -24,16 +24,21 @@ type device struct {
 	controls *atomic.Pointer[controls]
 	scans    bool // it is the display port, whose scans are its tick
 
-	assigned []*output // belongs to Outputs.Apply
-	loads    chan *load
-	news     chan struct{} // there is something new to show
-	done     chan struct{} // closed when the hardware is free again
+	loads chan *load
+	news  chan struct{} // there may be something new to show
+	done  chan struct{} // closed when the hardware is free again
+
+	// These belong to Outputs.Apply and Close.
+	assigned    []*output
+	slowestScan time.Duration // of all that it was assigned, since it may not have left that mode yet
 
 	// These belong to the goroutine.
-	link       link
-	load       *load
-	renderedAt time.Time
-	retryAt    time.Time // zero unless the last write failed
+	link      link
+	load      *load
+	carried   *load // by the link
+	lit       *load // the last that was written well, whose picture the LEDs hold
+	flushedAt time.Time
+	retryAt   time.Time // zero unless the last write failed
 
 	mu        sync.Mutex
 	up        bool
@@ -47,12 +52,15 @@ func newDevice(l link, o Options, c *atomic.Pointer[controls]) *device {
 	return &device{
 		source: o.Source, changed: o.Changed, controls: c, scans: l.scans(),
 		loads: make(chan *load, 1), news: make(chan struct{}, 1), done: make(chan struct{}),
-		link: l, load: newLoad(nil), loopedAt: time.Now(),
+		link: l, load: newLoad(nil), lit: newLoad(nil), loopedAt: time.Now(),
 	}
 }
 
 // ticks reports whether the device writes an output on a timer, and not when there is something new.
-func (d *device) ticks(c config.Output) bool { return c.Flush == config.FlushTick && !d.scans }
+// Pins share one rate whatever their `flush`, so for a stand-in the timer takes the place of the scans.
+func (d *device) ticks(c config.Output) bool {
+	return !d.scans && (c.Flush == config.FlushTick || c.Strip.Pin != 0)
+}
 
 func (d *device) wake() {
 	select {
@@ -77,7 +85,10 @@ func (d *device) run(earlier *device) {
 			next = d.flushOnNews(period(c))
 		}
 	}
-	d.leave(d.load, next)
+	if d.lit != d.load {
+		_ = d.leave(d.lit, next)
+	}
+	_ = d.leave(d.load, next) // its failure has been told, or there is nobody left to tell
 	d.link.close()
 }
 
@@ -108,21 +119,25 @@ func (d *device) flushOnNews(period time.Duration) (next *load) {
 			d.flush() // which waits for the next scan
 			continue
 		}
-		due := d.renderedAt.Add(refreshEvery)
+		due := d.flushedAt.Add(refreshEvery)
 		if moving {
-			due = d.renderedAt.Add(period)
+			due = d.flushedAt.Add(period)
 		} else if d.scans {
-			due = d.renderedAt.Add(portRefreshEvery)
+			due = d.flushedAt.Add(portRefreshEvery)
 		}
 		timer.Reset(time.Until(due))
 		select {
 		case next = <-d.loads:
 			return next
 		case <-d.news:
+			// Each output tells of a frame, and a second write of it would keep the next from its scan.
+			if now := time.Now(); d.render(now) {
+				d.write(now)
+			}
 		case <-timer.C:
 			d.noteTick(due)
+			d.flush()
 		}
-		d.flush()
 	}
 	return <-d.loads
 }
@@ -137,8 +152,16 @@ func (d *device) noteTick(due time.Time) {
 // flush writes the newest pictures. A device that is down still has them drawn, for the preview.
 func (d *device) flush() {
 	now := time.Now()
-	d.renderedAt = now
-	d.load.render(d.source, d.controls.Load(), now)
+	d.render(now)
+	d.write(now)
+}
+
+func (d *device) render(now time.Time) (changed bool) {
+	return d.load.render(d.source, d.controls.Load(), now)
+}
+
+func (d *device) write(now time.Time) {
+	d.flushedAt = now
 	if now.Before(d.retryAt) {
 		d.mu.Lock()
 		defer d.mu.Unlock()
@@ -146,8 +169,7 @@ func (d *device) flush() {
 		return
 	}
 	began := time.Now()
-	d.setBusy(began)
-	sent, err := d.link.send(d.load.wires)
+	sent, err := d.sendLoad()
 	ended := time.Now()
 
 	d.retryAt = time.Time{}

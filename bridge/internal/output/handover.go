@@ -11,6 +11,9 @@ import (
 // last that it was given. With none it stops. The channel is closed once they have been written.
 func (d *device) assign(outputs []*output) (written <-chan struct{}) {
 	d.assigned = outputs
+	if d.scans && len(outputs) > 0 {
+		d.slowestScan = max(d.slowestScan, period(outputs[0].config))
+	}
 	next := newLoad(outputs)
 	select {
 	case <-d.loads:
@@ -23,23 +26,42 @@ func (d *device) assign(outputs []*output) (written <-chan struct{}) {
 // takeOver goes from one load to the next, and writes its first frame.
 func (d *device) takeOver(next *load) {
 	defer close(next.written)
-	old := d.load
-	d.leave(old, next)
-	d.link.carry(next.configs())
 	d.load = next
 	d.retryAt = time.Time{}
 	d.flush()
-	if !d.retryAt.IsZero() && !d.scans && len(old.outputs) > 0 {
+	if d.lit != next && !d.scans {
 		// The old strip was left lit for its successor, which the bus will not take.
-		d.link.carry(old.configs())
-		d.leave(old, newLoad(nil))
-		d.link.carry(next.configs())
+		_ = d.leave(d.lit, newLoad(nil))
 		d.setBusy(time.Time{})
 	}
 }
 
+// sendLoad writes the load's frames. Until that has once gone well, it first darkens what the load leaves behind.
+func (d *device) sendLoad() (frames int, err error) {
+	if d.lit != d.load {
+		// The port fails for all strips alike, but a bus may take the new one though the old one's node has gone.
+		if err := d.leave(d.lit, d.load); err != nil && d.scans {
+			return 0, err
+		}
+	}
+	frames, err = d.send(d.load)
+	if err == nil {
+		d.lit = d.load
+	}
+	return frames, err
+}
+
+func (d *device) send(l *load) (frames int, err error) {
+	d.setBusy(time.Now())
+	if d.carried != l {
+		d.link.carry(l.configs())
+		d.carried = l
+	}
+	return d.link.send(l.wires)
+}
+
 // leave writes old once more, if it has lit LEDs that next will not reach and that should go dark.
-func (d *device) leave(old, next *load) {
+func (d *device) leave(old, next *load) (err error) {
 	changed := false
 	for _, o := range old.outputs {
 		if lit, all := o.staysLit(next), o.config.Strip.LEDs; lit < all {
@@ -49,9 +71,9 @@ func (d *device) leave(old, next *load) {
 		}
 	}
 	if changed {
-		d.setBusy(time.Now())
-		_, _ = d.link.send(old.wires) // its failure has been told, or there is nobody left to tell
+		_, err = d.send(old)
 	}
+	return err
 }
 
 // staysLit returns how many of the output's LEDs keep their picture. A successor on the same wire takes it over.

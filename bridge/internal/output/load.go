@@ -12,7 +12,7 @@ type load struct {
 	outputs []*output
 	sources []*universe.Output
 	frames  []*universe.Frame
-	fresh   []bool
+	fresh   []bool // its wire holds a new frame of input
 	wires   [][]byte
 	written chan struct{} // closed after its first write, good or bad
 }
@@ -35,12 +35,14 @@ func (l *load) configs() []config.Output {
 }
 
 // render brings wires up to date. It takes all of the frames at once, so that one write holds one frame of a sender's.
-func (l *load) render(source Source, c *controls, now time.Time) {
+func (l *load) render(source Source, c *controls, now time.Time) (changed bool) {
 	source.Take(l.sources, l.frames, l.fresh)
 	for i, o := range l.outputs {
-		l.fresh[i] = o.render(l.fresh[i], c, now)
+		changed = o.render(l.fresh[i], c, now) || changed
+		l.fresh[i] = l.fresh[i] && o.showing == ShowingInput
 		l.wires[i] = o.wire
 	}
+	return changed
 }
 
 // moving reports whether the wires change with time alone.

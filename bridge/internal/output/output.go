@@ -52,8 +52,8 @@ func newOutput(c config.Output, d *device, old *output, source Source) *output {
 	return o
 }
 
-// render brings o.wire up to date, and reports whether it holds a new frame of input.
-func (o *output) render(fresh bool, c *controls, now time.Time) (newInput bool) {
+// render brings o.wire up to date, and reports whether there was anything to do.
+func (o *output) render(fresh bool, c *controls, now time.Time) (encoded bool) {
 	if fresh {
 		o.record.skip(o.frame.Skipped)
 	}
@@ -68,7 +68,7 @@ func (o *output) render(fresh bool, c *controls, now time.Time) (newInput bool) 
 		showing = o.draw(now)
 	}
 	o.encode(showing, now)
-	return fresh && showing == ShowingInput
+	return true
 }
 
 func (o *output) encode(showing string, now time.Time) {

@@ -134,11 +134,11 @@ func (s *Outputs) Close() (freed []<-chan struct{}, longest time.Duration) {
 		s.retiring[key] = d
 	}
 	s.devices = nil
+	// The frame in hand, the three of a reload that is under way, black, and silence.
+	const lastScans = 6
 	for _, d := range s.retiring {
 		freed = append(freed, d.done)
-	}
-	for _, o := range s.current() {
-		longest = max(longest, scanTime(o.config))
+		longest = max(longest, lastScans*d.slowestScan)
 	}
 	const lastFrame = 700 * time.Millisecond
 	return freed, lastFrame + longest
