@@ -2,6 +2,7 @@ package drm
 
 import (
 	"runtime"
+	"structs"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -28,12 +29,16 @@ const (
 )
 
 type resources struct {
+	_ structs.HostLayout
+
 	fbs, crtcs, connectors, encoders                 uint64
 	fbCount, crtcCount, connectorCount, encoderCount uint32
 	minWidth, maxWidth, minHeight, maxHeight         uint32
 }
 
 type connector struct {
+	_ structs.HostLayout
+
 	encoders, modes, properties, values      uint64
 	modeCount, propertyCount, encoderCount   uint32
 	encoder, id, kind, kindID                uint32
@@ -41,21 +46,35 @@ type connector struct {
 	_                                        uint32
 }
 
-type encoder struct{ id, kind, crtc, possibleCRTCs, possibleClones uint32 }
+type encoder struct {
+	_ structs.HostLayout
+
+	id, kind, crtc, possibleCRTCs, possibleClones uint32
+}
 
 type dumbBuffer struct {
+	_ structs.HostLayout
+
 	height, width, bitsPerPixel, flags, handle, pitch uint32
 	size                                              uint64
 }
 
-type framebuffer struct{ id, width, height, pitch, bitsPerPixel, depth, handle uint32 }
+type framebuffer struct {
+	_ structs.HostLayout
+
+	id, width, height, pitch, bitsPerPixel, depth, handle uint32
+}
 
 type dumbMapping struct {
+	_ structs.HostLayout
+
 	handle, _ uint32
 	offset    uint64
 }
 
 type modeInfo struct {
+	_ structs.HostLayout
+
 	kHz                                           uint32
 	hDisplay, hSyncStart, hSyncEnd, hTotal, hSkew uint16
 	vDisplay, vSyncStart, vSyncEnd, vTotal, vScan uint16
@@ -64,12 +83,16 @@ type modeInfo struct {
 }
 
 type crtc struct {
+	_ structs.HostLayout
+
 	connectors                                         uint64
 	connectorCount, id, fb, x, y, gammaSize, modeValid uint32
 	mode                                               modeInfo
 }
 
 type pageFlip struct {
+	_ structs.HostLayout
+
 	crtc, fb, flags, _ uint32
 	userData           uint64
 }
