@@ -52,7 +52,6 @@ func openPhone(t *testing.T, address string, launcher ...string) phone {
 		chromedp.Flag("disable-features", "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"+
 			"WebUIReloadButton,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,OptimizationHints,MediaRouter,Translate"),
 		chromedp.Flag("disable-software-rasterizer", true),
-		chromedp.Flag("single-process", true), // a quarter cheaper, and there is only one tab
 		chromedp.WSURLReadTimeout(2*time.Minute),
 		chromedp.ModifyCmdFunc(func(cmd *exec.Cmd) {
 			cmd.Args = onDesk(slices.Concat(launcher, cmd.Args)...)
