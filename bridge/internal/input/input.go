@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pixelbridge/pixelbridge/bridge/config"
+	"github.com/pixelbridge/pixelbridge/bridge/internal/input/listener"
 	"github.com/pixelbridge/pixelbridge/universe"
 )
 
@@ -20,6 +21,7 @@ type Inputs struct {
 	keeping sync.Mutex // held while sockets and groups change; taken before mu
 	closed  bool
 	agedAt  time.Time
+	host    listener.Interfaces
 
 	mu           sync.Mutex // guards the frame path, and is never held while waiting for a socket
 	config       *config.Config
@@ -76,6 +78,7 @@ func (in *Inputs) Close() {
 	for _, p := range in.ports {
 		p.close()
 	}
+	in.host.Close()
 	in.polls.stop()
 }
 

@@ -71,7 +71,7 @@ func portNumber(in config.Inputs, p universe.Protocol) int {
 
 // findInterfaces chooses those that are named, or all, and has packets taken from them alone.
 func (in *Inputs) findInterfaces(names []string) (chosen []net.Interface, network Network) {
-	all, err := net.Interfaces()
+	all, err := in.host.List()
 	if err != nil {
 		return nil, Network{MulticastErr: err}
 	}

@@ -28,7 +28,8 @@ type claim struct {
 // An address that another program has bound by name is left to it. Call it every second or so.
 func (s *Socket) Claim(all bool) {
 	claims := s.currentClaims()
-	if !all && len(claims) > 0 {
+	onlyLoopback := len(claims) == 1
+	if len(claims) > 0 && !all || onlyLoopback && !s.census.changed() {
 		return
 	}
 	port := s.conn.LocalAddr().(*net.UDPAddr).Port
@@ -91,6 +92,23 @@ func (s *Socket) dropClaims(unwanted func(*claim) bool) {
 			_ = c.conn.Close() // outside the lock, as it waits for the claim's goroutine
 		}
 	}
+}
+
+// A census spares most readings of the table of sockets, which the kernel is slow to walk.
+type census struct {
+	count string // of the host's UDP sockets
+	calls int
+}
+
+// changed reports that a socket may have been bound. One may come as another goes, so every tenth call says so anyway.
+func (c *census) changed() bool {
+	text, _ := os.ReadFile("/proc/net/sockstat")
+	_, rest, found := strings.Cut(string(text), "UDP: inuse ")
+	count, _, _ := strings.Cut(rest, " ")
+	changed := !found || count != c.count || c.calls%10 == 0
+	c.count = count
+	c.calls++
+	return changed
 }
 
 // boundAddresses counts the sockets on a port, by their address.

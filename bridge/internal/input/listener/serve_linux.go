@@ -22,6 +22,8 @@ type reader struct {
 	claimed *batch
 	claims  []*claim
 	failure error
+
+	census census // belongs to the caller of Claim
 }
 
 // Serve passes packets to h until the socket is closed or fails.
