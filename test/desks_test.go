@@ -35,6 +35,9 @@ func TestRealDesksLightBothKindsOfChip(t *testing.T) {
 	t.Parallel()
 	for _, board := range []string{"pi3", "pi4", "pi5"} {
 		t.Run(board, func(t *testing.T) {
+			if board != "pi4" {
+				slow(t)
+			}
 			need(t, "qlcplus", "olad")
 			if !onPi(t, "--board", board, "--spi", "0.0 1.0") {
 				return

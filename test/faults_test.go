@@ -17,8 +17,8 @@ import (
 	"github.com/pixelbridge/pixelbridge/internal/testkit"
 )
 
+// It reads the other bus's tick, so only its own cases run beside each other.
 func TestABusFaultStaysOnItsBus(t *testing.T) {
-	t.Parallel()
 	for name, faults := range map[string][]string{"fails": {".fail"}, "hangs": {".stall"}, "vanishes": {".gone", ".fail"}} {
 		t.Run(name, func(t *testing.T) {
 			if !onPi(t, "--board", "pi5", "--spi", "0.0 1.0") {
@@ -77,6 +77,7 @@ func (s *server) resident() float64 { return s.metric("process_resident_memory_b
 func (s *server) series() int { return strings.Count(s.do("GET", "/metrics", ""), "\npixelbridge_") }
 
 func TestTheShowGoesOnBesideAFlood(t *testing.T) {
+	slow(t)
 	if !onPi(t) {
 		return
 	}
@@ -151,6 +152,7 @@ outputs:
 }
 
 func TestKilledWhileSavingItStartsWithTheOldOrTheNew(t *testing.T) {
+	slow(t)
 	if !onPi(t) {
 		return
 	}

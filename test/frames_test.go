@@ -256,7 +256,7 @@ outputs:
 }
 
 func TestTheBusTicksWithNoInput(t *testing.T) {
-	if !onPi(t) {
+	if !aloneOnPi(t) {
 		return
 	}
 	start(t, "outputs: [{chip: ws2812b, pixels: 300}]")

@@ -105,7 +105,8 @@ func skip(t *testing.T, reason string) {
 	t.Skip(reason)
 }
 
-// slow skips a test that builds the image, the package or a release, or starts an emulator, except where all must run.
+// slow skips a test, except where all must run. It is for one that builds the image, the package or a release,
+// starts an emulator, or takes over five seconds of processor time.
 func slow(t *testing.T) {
 	t.Helper()
 	if !required {

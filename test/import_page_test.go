@@ -12,6 +12,7 @@ import (
 
 // The owner has renamed the one output that is left. Were the page to offer its device, port 1 would take it.
 func TestThePageFindsARenamedOutputByItsModels(t *testing.T) {
+	slow(t)
 	if !withBrowser(t) {
 		return
 	}

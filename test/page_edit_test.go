@@ -12,6 +12,7 @@ import (
 )
 
 func TestPageEdits(t *testing.T) {
+	slow(t)
 	if !withBrowser(t, "--board", "pi5", "--spi", "0.0 1.0") {
 		return
 	}

@@ -43,6 +43,7 @@ func savedText(t *testing.T, path string) string {
 }
 
 func TestPageWatchesAndImports(t *testing.T) {
+	slow(t)
 	if !withBrowser(t) {
 		return
 	}

@@ -58,6 +58,7 @@ func (p phone) audit(view, selector string) {
 }
 
 func TestPageViewsPassAxe(t *testing.T) {
+	slow(t)
 	axe, err := os.ReadFile("pagelint/node_modules/axe-core/axe.min.js")
 	if err != nil {
 		skip(t, "needs axe-core, which pagelint/run installs")

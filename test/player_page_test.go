@@ -14,6 +14,7 @@ import (
 )
 
 func TestPageTakesASequenceToALoopAtBoot(t *testing.T) {
+	slow(t)
 	if !withBrowser(t) {
 		return
 	}

@@ -104,6 +104,7 @@ func firstShown(t *testing.T, bus string) (times []time.Duration) {
 
 // The skew is logged for docs/deploy.md, and never judged.
 func TestFourNodesShowTheSameFrames(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for _, tt := range []struct {
 		name, flush  string
