@@ -78,6 +78,7 @@ func TestViewersAreCapped(t *testing.T) {
 }
 
 func TestAViewerThatDoesNotReadIsDroppedAndHoldsUpNobody(t *testing.T) {
+	t.Parallel()
 	s := start(t, "outputs:\n  - {name: roof, device: virtual, chip: apa102, pixels: 3000, group: 20, fps: 2}\n")
 	s.change("PUT"+testRoute, `{"pattern": "rainbow"}`)
 	stuck, err := net.Dial("tcp", s.addr)
