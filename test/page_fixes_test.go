@@ -32,6 +32,7 @@ func repeat(t *testing.T, port int, next func(n int) [][]byte) (stop func()) {
 }
 
 func TestPageFixesWithOneTap(t *testing.T) {
+	slow(t)
 	if !withBrowser(t, "--board", "pi5", "--spi", "0.0 1.0 3.0 5.0") {
 		return
 	}
