@@ -133,3 +133,21 @@ func pageFixesPacking(t *testing.T, p phone) {
 	stripShows(t, "3.0", "sk6812rgbw", testkit.Fill(100, 0, 200, 0, 0))
 	stripShows(t, "5.0", "apa102", apa102(channels))
 }
+
+func TestPageFixesSymbolsAndKeysThatAPinIgnores(t *testing.T) {
+	slow(t)
+	if !withBrowser(t, "--dpi", "--spi", "10.0") { // a bus that is not on the header may go beside pins
+		return
+	}
+	p := openPhone(t, blankURL)
+	s := start(t, `outputs:
+  - {name: old, chip: ws2811, device: /dev/spidev10.0, pixels: 1, fps: 5, symbol_bits: 3, on_loss: red}
+  - {name: moved, chip: ws2811, device: gpio4, pixels: 1, speed_hz: 3125000, on_loss: blue}`)
+	p.open(signedInURL)
+	p.fix(`On "old", set symbol_bits to 4`)
+	p.fix(`On "moved", remove speed_hz`)
+	testkit.Eventually(t, "the ignored key", false, func() bool { return strings.Contains(savedText(t, s.config), "3125000") })
+	forgetFrames(t)
+	stripShows(t, "10.0", "ws2811", red)
+	stripShows(t, "gpio4", "ws2811", blue)
+}
