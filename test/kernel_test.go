@@ -55,15 +55,6 @@ func onRealKernel(t *testing.T, script string, options ...string) (printed, busL
 	return printed, filepath.Join(folder, "spidev0.0.log")
 }
 
-// pictures returns what a strip showed, without repeats.
-func pictures(t *testing.T, busLog, chip string) (shown [][]byte) {
-	t.Helper()
-	for _, f := range readFrames(t, busLog, chip) {
-		shown = append(shown, f.data)
-	}
-	return slices.CompactFunc(shown, bytes.Equal)
-}
-
 // The bus is unbound between two colours, and the program runs as a user in the group spi.
 const lightUnbindAndLight = `
 light() {
@@ -93,7 +84,7 @@ func TestOnARealKernelAStripLightsAndOutlivesAnUnbind(t *testing.T) {
 			_, busLog := onRealKernel(t, lightUnbindAndLight, crossBuild(t, arch, "build ../cmd/pixelbridge"), config+"=/strip.yaml")
 			dark := make([]byte, 9)
 			want := [][]byte{dark, grb(testkit.Fill(3, 0x12, 0x34, 0x56)), grb(testkit.Fill(3, 0xAB, 0xCD, 0xEF)), dark}
-			if got := pictures(t, busLog, "ws2812b"); !slices.EqualFunc(got, want, bytes.Equal) {
+			if got := pictures(readFrames(t, busLog, "ws2812b")); !slices.EqualFunc(got, want, bytes.Equal) {
 				t.Errorf("the strip showed %x, want %x", got, want)
 			}
 		})
@@ -122,7 +113,7 @@ func TestOnARealKernelAFrameOverBufsizIsExplained(t *testing.T) {
 			if !containsAll(printed, "needs a bufsiz of", "4096", "refuses a frame of", "bufsiz is too small") {
 				t.Errorf("the status was:\n%s", printed)
 			}
-			if shown := pictures(t, busLog, "ws2812b"); len(shown) > 0 {
+			if shown := pictures(readFrames(t, busLog, "ws2812b")); len(shown) > 0 {
 				t.Errorf("a part of a frame reached the strip: %.20x", shown)
 			}
 		})

@@ -20,16 +20,6 @@ import (
 
 var piBoards = []string{"pi3", "pi4", "pi5"}
 
-// looks returns what a pin showed, without repeats.
-func looks(t *testing.T, pin, chip string) [][]byte {
-	t.Helper()
-	var shown [][]byte
-	for _, f := range stripFrames(t, pin, chip) {
-		shown = append(shown, f.data)
-	}
-	return slices.CompactFunc(shown, bytes.Equal)
-}
-
 func (s *server) replaceConfig(yaml string) {
 	s.t.Helper()
 	s.do("PUT", "/api/v1/config", yaml)
@@ -141,7 +131,7 @@ func TestAReloadOfPinsCutsAndFlashesNothing(t *testing.T) {
 		}},
 		{"gpio6", "ws2811", nil},
 	} {
-		if got := looks(t, tt.pin, tt.chip); !slices.EqualFunc(got, tt.want, bytes.Equal) {
+		if got := pictures(stripFrames(t, tt.pin, tt.chip)); !slices.EqualFunc(got, tt.want, bytes.Equal) {
 			t.Errorf("%s showed %.12x, want %.12x", tt.pin, got, tt.want)
 		}
 	}
@@ -161,7 +151,7 @@ func TestAPinHasAllThatAnOutputHas(t *testing.T) {
 	})
 	stripShows(t, "gpio4", "ws2811", []byte{0, 0, 0, 6, 5, 4, 3, 2, 1, 30, 20, 10})
 	stripShows(t, "gpio5", "ws2811", []byte{127, 127, 127})
-	testkit.Eventually(t, "half a step, as one and none by turns", true, func() bool { return len(looks(t, "gpio6", "ws2811")) > 20 })
+	testkit.Eventually(t, "half a step, as one and none by turns", true, func() bool { return len(pictures(stripFrames(t, "gpio6", "ws2811"))) > 20 })
 	if got := fmt.Sprint(s.pixels("laid")); got != "[000000 040506 010203 0a141e]" {
 		t.Errorf("the preview is %s", got)
 	}
@@ -266,7 +256,7 @@ func TestAPinThatIsRemovedDuringAStallGoesDarkAfterIt(t *testing.T) {
 	testkit.Check(t, os.Remove(stall))
 	stripShows(t, "gpio5", "ws2811", make([]byte, 3*680))
 	s.stop(syscall.SIGTERM)
-	if got := looks(t, "gpio4", "ws2811"); !slices.EqualFunc(got, [][]byte{red, black}, bytes.Equal) {
+	if got := pictures(stripFrames(t, "gpio4", "ws2811")); !slices.EqualFunc(got, [][]byte{red, black}, bytes.Equal) {
 		t.Errorf("the other pin showed %x", got)
 	}
 }

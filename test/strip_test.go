@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/hex"
 	"fmt"
 	"io"
@@ -111,6 +112,14 @@ func readFrames(t *testing.T, args ...string) (frames []frame) {
 		frames = append(frames, frame{time.Duration(ns), data})
 	}
 	return frames
+}
+
+// pictures returns what a strip showed, without repeats.
+func pictures(frames []frame) (shown [][]byte) {
+	for _, f := range frames {
+		shown = append(shown, f.data)
+	}
+	return slices.CompactFunc(shown, bytes.Equal)
 }
 
 // stripShows waits until the last frame on a bus or pin is want, in wire order.
